@@ -182,9 +182,8 @@ impl Runs {
         if let Some(at) =
             new.iter().position(|answer| id_of(answer).and_then(|id| run.case_of(&id)).is_none())
         {
-            return Err(Code::Policy
-                .because("no message of this run has that id")
-                .field(&format!("answers[{at}].id")));
+            let field = Some(format!("answers[{at}].id"));
+            return Err(Refusal { field, ..Code::Policy.because("no message of this run has that id") });
         }
         // A message's new answers take the places of its old ones, so that a correction keeps the order.
         let ids: HashSet<_> = new.iter().map(id_of).collect();

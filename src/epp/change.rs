@@ -1,6 +1,7 @@
 //! The change request mapping (draft-garg-change-00), and our own element that links to a request.
 
 use super::{
+    locate::Fields,
     object::TRANSACTION_ID,
     request::Body,
     schema::{EMPTY, MANY, Particle, Simple, Type, one, optional, repeated},
@@ -40,6 +41,9 @@ pub const COMMANDS: &[(&str, Type)] = &[
     ("delete", Type::sequence(&[ID])),
 ];
 pub const LINK: &[(&str, Type)] = &[("link", Type::sequence(&[ID]))];
+
+pub const FIELDS: Fields =
+    &[("request", "requestID"), ("name", "requestID"), ("change", "upAttrs"), ("categories", "category")];
 
 fn is_category(text: &str) -> bool {
     let is_label =

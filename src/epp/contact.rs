@@ -1,6 +1,7 @@
 //! The contact mapping (RFC 5733).
 
 use super::{
+    locate::Fields,
     object::{self, AUTH_INFO, Asked, CLIENT_ID, LANG},
     schema::{ANYTHING, Attribute, EMPTY, MANY, Simple, Type, Use, one, optional, repeated},
     value::{Result, is_true},
@@ -92,6 +93,15 @@ pub const COMMANDS: &[(&str, Type)] = &[
             optional("chg", &CHANGE),
         ]),
     ),
+];
+
+pub const FIELDS: Fields = &[
+    ("remove", "rem"),
+    ("change", "chg"),
+    ("name", "id"),
+    ("postal_info", "postalInfo"),
+    ("statuses", "status"),
+    ("auth_info", "authInfo/pw"),
 ];
 
 pub fn read(element: &Element, transfer_op: Option<String>, client: &ClientId) -> Result<Asked> {

@@ -2,6 +2,7 @@
 
 use super::{
     host,
+    locate::Fields,
     object::{self, AUTH_INFO, Asked, CLIENT_ID, LABEL, LANG, NAME_ONLY, NAMES, PASSWORD},
     schema::{ANYTHING, Attribute, MANY, Particle, Simple, Type, Use, one, optional, repeated, split_zone},
     value::Result,
@@ -91,6 +92,20 @@ pub const COMMANDS: &[(&str, Type)] = &[
             optional("chg", &CHANGE),
         ]),
     ),
+];
+
+pub const FIELDS: Fields = &[
+    ("remove", "rem"),
+    ("change", "chg"),
+    ("years", "period"),
+    ("current_expiry", "curExpDate"),
+    ("ns", "ns/hostObj"),
+    ("ns", "ns/hostAttr"),
+    ("name", "hostName"),
+    ("addresses", "hostAddr"),
+    ("contacts", "contact"),
+    ("statuses", "status"),
+    ("auth_info", "authInfo/pw"),
 ];
 
 pub fn read(element: &Element, transfer_op: Option<String>, client: &ClientId) -> Result<Asked> {

@@ -3,6 +3,7 @@
 use std::net::IpAddr;
 
 use super::{
+    locate::Fields,
     object::{self, Asked, LABEL, LANG, NAME_ONLY, NAMES},
     schema::{Attribute, MANY, Simple, Type, Use, one, optional, repeated},
     value::Result,
@@ -44,6 +45,9 @@ pub const COMMANDS: &[(&str, Type)] = &[
         ]),
     ),
 ];
+
+pub const FIELDS: Fields =
+    &[("remove", "rem"), ("change", "chg"), ("addresses", "addr"), ("statuses", "status")];
 
 pub fn read(element: &Element, client: &ClientId) -> Result<Asked> {
     if element.name == "check" {

@@ -11,6 +11,7 @@ mod domain;
 pub mod frame;
 mod host;
 mod lenient;
+mod locate;
 mod mask;
 mod object;
 mod request;
@@ -26,7 +27,7 @@ pub mod xml;
 
 pub use self::{
     mask::{mask_frame, mask_secrets},
-    request::{Body, Decoder, Request},
+    request::{Body, Decoded, Decoder, Request},
     response::Response,
     session::{Login, greeting},
     value::Rejection,

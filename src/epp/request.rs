@@ -2,6 +2,7 @@
 
 use super::{
     change, contact, domain, host, lenient,
+    locate::{Fields, locate},
     object::{Asked, TRANSACTION_ID},
     rgp,
     schema::{ANYTHING, Attribute, EMPTY, MANY, Particle, Simple, Type, Use, one, optional},
@@ -13,7 +14,7 @@ use super::{
 };
 use crate::model::{
     command::{Command, Query},
-    refusal::Code,
+    refusal::{Code, Refusal},
     registrar::Input,
     request::RequestCommand,
     service::{Service, Services},
@@ -69,6 +70,19 @@ fn elements(service: Service) -> &'static [(&'static str, Type)] {
     }
 }
 
+fn fields(service: Service) -> Fields {
+    match service {
+        Service::Domain => domain::FIELDS,
+        Service::Host => host::FIELDS,
+        Service::Contact => contact::FIELDS,
+        Service::Change => change::FIELDS,
+        Service::ChangeLink => &[("request", "requestID")],
+        Service::SecDns => secdns::FIELDS,
+        Service::Sync => sync::FIELDS,
+        _ => &[],
+    }
+}
+
 pub enum Request {
     Hello,
     Command(Body),
@@ -114,6 +128,19 @@ impl Decoded {
             Some(service) => format!("{}:{}", service.prefix(), verb.name),
             None => verb.name.to_string(),
         })
+    }
+
+    /// Gives a refusal of this command the element that it is about.
+    pub fn quote(&self, refusal: Refusal) -> Rejection {
+        let command = self.tree.as_ref().and_then(|root| root.get("command"));
+        let (verb, object) = (self.verb(), self.verb().and_then(object_of));
+        let parts = object.into_iter().chain(command.into_iter().flat_map(extensions_of));
+        let parts = parts.filter_map(|part| Some((part, fields(part.ns.service()?))));
+        // A mapping's first element names the object.
+        let subject =
+            object.and_then(|object| object.children.first()).or(verb.filter(|verb| verb.name == "poll"));
+        let element = locate(&refusal.place, parts).or(subject).map(|element| element.quoted_whole().into());
+        Rejection { element, ..refusal.into() }
     }
 
     /// Who a login says it is, whether or not it is otherwise valid.

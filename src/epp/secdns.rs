@@ -1,6 +1,7 @@
 //! The DNSSEC extension (RFC 5910).
 
 use super::{
+    locate::Fields,
     schema::{Attribute, MANY, Particle, Simple, Type, Use, one, optional, repeated},
     value::{Result, is_true},
     xml::{Element, Ns},
@@ -46,6 +47,15 @@ pub const COMMANDS: &[(&str, Type)] = &[
         ])
         .with(&[Attribute("urgent", Simple::BOOLEAN, Use::Optional)]),
     ),
+];
+
+pub const FIELDS: Fields = &[
+    ("remove", "rem"),
+    ("ds", "dsData"),
+    ("keys", "keyData"),
+    ("key", "keyData"),
+    ("digest_type", "digestType"),
+    ("pub_key", "pubKey"),
 ];
 
 pub fn create(element: &Element, new: &mut NewDomain) -> Result<()> {

@@ -1,6 +1,7 @@
 //! Verisign's ConsoliDate extension, which moves an expiry to a chosen day.
 
 use super::{
+    locate::Fields,
     schema::{Simple, Type, one, split_zone},
     value::Result,
     xml::Element,
@@ -9,6 +10,8 @@ use crate::model::{refusal::Code, time::MonthDay};
 
 pub const COMMANDS: &[(&str, Type)] =
     &[("update", Type::sequence(&[one("expMonthDay", &Type::text(Simple::MONTH_DAY))]))];
+
+pub const FIELDS: Fields = &[("month_day", "expMonthDay")];
 
 pub fn month_day(element: &Element) -> Result<MonthDay> {
     let day = element.need("expMonthDay")?;

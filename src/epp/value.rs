@@ -8,6 +8,9 @@ use crate::model::{
     text::{Excerpt, is_xml_space},
 };
 
+/// The longest name that the schemas allow.
+const MAX_QUOTED: usize = 255;
+
 /// A refusal, with the client's element that `<extValue>` quotes.
 #[derive(Debug)]
 pub struct Rejection {
@@ -23,42 +26,45 @@ impl From<Refusal> for Rejection {
     }
 }
 
-impl Rejection {
-    /// Quotes the element of `command` that holds the value at fault.
-    pub fn locate(refusal: Refusal, command: Option<&Element>) -> Self {
-        let holds = |element: &Element, value: &str| {
-            let text = element.attribute("s").unwrap_or_else(|| element.token());
-            element.children.is_empty() && !is_secret(&element.name) && text.eq_ignore_ascii_case(value)
-        };
-        let found = command
-            .zip(refusal.value.as_deref())
-            .and_then(|(root, value)| root.find(&|element| holds(element, value)));
-        Self { element: found.map(|element| element.quoted(true).into()), refusal: refusal.into() }
-    }
-}
-
 impl Element {
     /// The element's name for a reason, such as `<domain:name>`.
     pub fn label(&self) -> String {
         format!("<{}>", Excerpt(&self.ns.qualify(&self.name)))
     }
 
+    /// The element with nothing in it.
+    fn bare(&self) -> Self {
+        Self { name: self.name.clone(), ..self.ns.element("") }
+    }
+
     /// A copy that is safe to send back: no children, no secrets and no great length.
-    fn quoted(&self, with_values: bool) -> Self {
-        let mut copy = Self { name: self.name.clone(), ..self.ns.element("") };
-        if with_values && !is_secret(&self.name) {
+    fn quoted(&self) -> Self {
+        let mut copy = self.bare();
+        let shown = |text: &str| match text.chars().nth(MAX_QUOTED) {
+            Some(_) => Excerpt(text).to_string(),
+            None => text.to_owned(),
+        };
+        if !is_secret(&self.name) {
             let plain = self.attrs.iter().filter(|(name, _)| !name.contains(':') && !is_secret(name));
-            copy.attrs = plain.map(|(name, value)| (name.clone(), Excerpt(value).to_string())).collect();
-            copy.text =
-                if self.children.is_empty() { Excerpt(&self.token()).to_string() } else { String::new() };
+            copy.attrs = plain.map(|(name, value)| (name.clone(), shown(value))).collect();
+            copy.text = if self.children.is_empty() { shown(&self.token()) } else { String::new() };
         }
         copy
+    }
+
+    /// As [`Self::quoted`], with what is inside, for an element that has passed its schema.
+    pub fn quoted_whole(&self) -> Self {
+        if is_secret(&self.name) {
+            return self.bare().maybe_attr("roid", self.attribute("roid"));
+        }
+        self.quoted()
+            .children(self.children.iter().filter(|child| child.ns == self.ns).map(Self::quoted_whole))
     }
 
     pub fn reject(&self, code: Code, why: impl Display) -> Rejection {
         Rejection {
             refusal: code.because(format!("{} {why}", self.label())).into(),
-            element: Some(self.quoted(true).into()),
+            element: Some(self.quoted().into()),
         }
     }
 
@@ -66,10 +72,7 @@ impl Element {
     pub fn reject_unread(&self, code: Code, reason: String) -> Rejection {
         // No prefix but `xml` can be declared for the XML namespace, so it cannot be quoted.
         let quotable = !self.ns.uri().starts_with("http://www.w3.org/");
-        Rejection {
-            refusal: code.because(reason).into(),
-            element: quotable.then(|| self.quoted(false).into()),
-        }
+        Rejection { refusal: code.because(reason).into(), element: quotable.then(|| self.bare().into()) }
     }
 
     /// A child that the schema requires.

@@ -157,16 +157,23 @@ pub enum Disclosed {
 }
 
 impl PostalInfo {
-    fn check(&self) -> Result<(), Refusal> {
+    pub fn check(&self) -> Result<(), Refusal> {
         let Address { street, city, sp, pc, .. } = &self.addr;
         if street.len() > 3 {
             return Err(Code::Range.because("an address has at most 3 street lines"));
         }
-        let lines = [&self.name, city].into_iter().chain(&self.org).chain(street).chain(sp);
-        match lines.map(|line| &**line).chain(pc.as_deref()).find(|line| !line.is_ascii()) {
-            Some(line) if self.form == PostalForm::Int => Err(Code::ValueSyntax
-                .because("postalInfo of type int must be 7-bit ASCII; type loc takes any text")
-                .value(line)),
+        let streets = street.iter().enumerate().map(|(index, line)| ("street", index, Some(&**line)));
+        let others = [("city", 0, Some(&**city)), ("sp", 0, sp.as_deref()), ("pc", 0, pc.as_deref())];
+        let mut lines = [("name", 0, Some(&*self.name)), ("org", 0, self.org.as_deref())]
+            .into_iter()
+            .chain(streets)
+            .chain(others);
+        match lines.find(|(.., line)| line.is_some_and(|line| !line.is_ascii())) {
+            Some((part, index, _)) if self.form == PostalForm::Int => {
+                let reason = "postalInfo of type int must be 7-bit ASCII; type loc takes any text";
+                let refusal = Code::ValueSyntax.because(reason).part(part).item(index);
+                Err(if matches!(part, "name" | "org") { refusal } else { refusal.part("addr") })
+            }
             _ => Ok(()),
         }
     }
@@ -179,7 +186,8 @@ pub fn distinct_forms(forms: impl Iterator<Item = PostalForm>) -> Result<(), Ref
         if seen.contains(&form) {
             return Err(Code::Policy
                 .because(format!("postalInfo of type {form} is given twice"))
-                .field("postal_info"));
+                .field("postal_info")
+                .item(seen.len()));
         }
         seen.push(form);
     }
@@ -213,8 +221,8 @@ impl ContactData {
             return Err(Code::Missing.because("a contact needs postalInfo").field("postal_info"));
         }
         distinct_forms(self.postal_info.iter().map(|postal| postal.form))?;
-        for postal in &self.postal_info {
-            postal.check().map_err(|refusal| refusal.field("postal_info"))?;
+        for (index, postal) in self.postal_info.iter().enumerate() {
+            postal.check().map_err(|refusal| refusal.field("postal_info").item(index))?;
         }
         if self.disclose.as_ref().is_some_and(|disclose| disclose.fields.is_empty()) {
             return Err(Code::Missing.because("disclose must name at least one element").field("disclose"));

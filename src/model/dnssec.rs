@@ -85,14 +85,14 @@ const ALGORITHMS: [u8; 13] = [3, 5, 6, 7, 8, 10, 12, 13, 14, 15, 16, 17, 23];
 /// The base64 length of a key of 4,096 octets, eight times what RSA may have in DNSSEC.
 const MAX_KEY_LENGTH: usize = 5464;
 
-fn refuse(value: impl ToString, reason: String) -> Result<(), Refusal> {
-    Err(Code::Policy.because(reason).value(value))
+fn refuse(part: &'static str, reason: String) -> Result<(), Refusal> {
+    Err(Code::Policy.because(reason).part(part))
 }
 
 fn check_algorithm(alg: u8) -> Result<(), Refusal> {
     match ALGORITHMS.contains(&alg) {
         true => Ok(()),
-        false => refuse(alg, format!("algorithm {alg} is not one of {ALGORITHMS:?}")),
+        false => refuse("alg", format!("algorithm {alg} is not one of {ALGORITHMS:?}")),
     }
 }
 
@@ -103,34 +103,31 @@ impl Ds {
             1 => 20,
             2 | 3 | 5 | 6 => 32,
             4 => 48,
-            other => return refuse(other, format!("digest type {other} is not one of 1 to 6")),
+            other => return refuse("digest_type", format!("digest type {other} is not one of 1 to 6")),
         };
         if self.digest.len() != octets * 2 {
             let (kind, given) = (self.digest_type, self.digest.len() / 2);
-            return refuse(&self.digest, format!("a digest of type {kind} has {octets} octets, not {given}"));
+            return refuse("digest", format!("a digest of type {kind} has {octets} octets, not {given}"));
         }
         match &self.key {
-            Some(key) if key.alg != self.alg => refuse(
-                key.alg,
-                format!("the key's algorithm {} is not the DS record's, {}", key.alg, self.alg),
-            ),
+            Some(key) if key.alg != self.alg => {
+                refuse("alg", format!("the key's algorithm {} is not the DS record's, {}", key.alg, self.alg))
+            }
             Some(key) => key.check(),
             None => Ok(()),
         }
+        .map_err(|refusal| refusal.part("key"))
     }
 }
 
 impl DnsKey {
     fn check(&self) -> Result<(), Refusal> {
         if self.flags != 257 {
-            refuse(
-                self.flags,
-                format!("flags must be 257 (zone key, secure entry point), not {}", self.flags),
-            )
+            refuse("flags", format!("flags must be 257 (zone key, secure entry point), not {}", self.flags))
         } else if self.protocol != 3 {
-            refuse(self.protocol, format!("protocol must be 3, not {}", self.protocol))
+            refuse("protocol", format!("protocol must be 3, not {}", self.protocol))
         } else if self.pub_key.len() > MAX_KEY_LENGTH {
-            Err(Code::Policy.because("a public key has at most 4096 octets"))
+            refuse("pub_key", "a public key has at most 4096 octets".into())
         } else {
             check_algorithm(self.alg)
         }
@@ -146,8 +143,8 @@ impl Dnssec {
     pub fn check_records(ds: &[Ds], keys: &[DnsKey], limit: usize) -> Result<(), Refusal> {
         DS.at_most(ds, limit)?;
         KEYS.at_most(keys, limit)?;
-        ds.iter().try_for_each(Ds::check).map_err(|refusal| refusal.field(DS.field))?;
-        keys.iter().try_for_each(DnsKey::check).map_err(|refusal| refusal.field(KEYS.field))
+        DS.each(ds, Ds::check)?;
+        KEYS.each(keys, DnsKey::check)
     }
 
     /// Checks the set as a whole.

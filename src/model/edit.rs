@@ -14,18 +14,18 @@ pub struct List<T> {
 }
 
 impl<T: Clone + Display> List<T> {
-    fn refuse(&self, item: &T, why: &str) -> Refusal {
-        Code::Policy.because(format!("{} {item} {why}", self.noun)).field(self.field).value(item)
+    fn refuse(&self, (index, item): (usize, &T), why: &str) -> Refusal {
+        Code::Policy.because(format!("{} {item} {why}", self.noun)).field(self.field).item(index)
     }
 
     /// Adds items that are not there yet.
     pub fn add(&self, list: &mut Vec<T>, items: &[T]) -> Result<(), Refusal> {
         let held = list.len();
-        for item in items {
-            match list.iter().position(|other| (self.same)(other, item)) {
+        for item in items.iter().enumerate() {
+            match list.iter().position(|other| (self.same)(other, item.1)) {
                 Some(at) if at < held => return Err(self.refuse(item, "is already present").conflict()),
                 Some(_) => return Err(self.refuse(item, "is given twice")),
-                None => list.push(item.clone()),
+                None => list.push(item.1.clone()),
             }
         }
         Ok(())
@@ -33,8 +33,8 @@ impl<T: Clone + Display> List<T> {
 
     /// Removes `remove`, all of which must be there, and then adds `add`.
     pub fn replace(&self, list: &mut Vec<T>, add: &[T], remove: &[T]) -> Result<(), Refusal> {
-        for item in remove {
-            match list.iter().position(|other| (self.same)(other, item)) {
+        for item in remove.iter().enumerate() {
+            match list.iter().position(|other| (self.same)(other, item.1)) {
                 Some(at) => drop(list.remove(at)),
                 None => return Err(self.refuse(item, "is not present").conflict().within("remove")),
             }
@@ -47,7 +47,7 @@ impl<T: Clone + Display> List<T> {
     where
         T: PartialEq,
     {
-        match add.iter().find(|item| remove.contains(item)) {
+        match add.iter().enumerate().find(|(_, item)| remove.contains(item)) {
             Some(item) => Err(self.refuse(item, "is both added and removed").within("add")),
             None => self.replace(list, add, remove),
         }
@@ -58,6 +58,12 @@ impl<T: Clone + Display> List<T> {
             return Ok(());
         }
         let reason = format!("the {} limit is {limit}, and this would make {}", self.noun, list.len());
-        Err(Code::Policy.because(reason).field(self.field))
+        Err(Code::Policy.because(reason).field(self.field).item(limit))
+    }
+
+    /// Checks each item, and says which one is at fault.
+    pub fn each(&self, items: &[T], check: impl Fn(&T) -> Result<(), Refusal>) -> Result<(), Refusal> {
+        let check = |(index, item)| check(item).map_err(|refusal| refusal.field(self.field).item(index));
+        items.iter().enumerate().try_for_each(check)
     }
 }

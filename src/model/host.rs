@@ -31,21 +31,19 @@ pub const MAX_ADDRESSES: usize = 13;
 pub fn check_glue(name: &DomainName, addresses: &[IpAddr], needed: bool) -> Result<(), Refusal> {
     ADDRESSES.at_most(addresses, MAX_ADDRESSES)?;
     ADDRESSES.add(&mut Vec::new(), addresses)?;
-    let refusal = match addresses.first() {
-        None if needed => {
-            Code::Missing.because(format!("{name} is a subordinate host and needs at least one address"))
+    if needed && addresses.is_empty() {
+        let reason = format!("{name} is a subordinate host and needs at least one address");
+        return Err(Code::Missing.because(reason).field(ADDRESSES.field));
+    }
+    ADDRESSES.each(addresses, |address| match (needed, is_routable(address)) {
+        (false, _) => {
+            Err(Code::Policy.because(format!("{name} needs no glue here, so it must have no addresses")))
         }
-        Some(address) if !needed => Code::Policy
-            .because(format!("{name} needs no glue here, so it must have no addresses"))
-            .value(address),
-        _ => match addresses.iter().find(|address| !is_routable(address)) {
-            Some(address) => Code::Policy
-                .because(format!("{address} is a loopback, private or reserved address"))
-                .value(address),
-            None => return Ok(()),
-        },
-    };
-    Err(refusal.field(ADDRESSES.field))
+        (true, false) => {
+            Err(Code::Policy.because(format!("{address} is a loopback, private or reserved address")))
+        }
+        (true, true) => Ok(()),
+    })
 }
 
 /// Public unicast addresses, and the documentation ranges that tests are written with.

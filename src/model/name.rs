@@ -106,7 +106,7 @@ impl DomainName {
             true => Ok(()),
             false => Err(Code::ValueSyntax
                 .because(format!("{self} is not a fully qualified host name"))
-                .value(self)),
+                .part("name")),
         }
     }
 

@@ -66,7 +66,7 @@ impl Key {
     }
 
     pub fn missing(&self) -> Refusal {
-        Code::NotFound.because(format!("{self} does not exist")).value(self.name())
+        Code::NotFound.because(format!("{self} does not exist")).part("name")
     }
 
     pub fn kind(&self) -> Kind {

@@ -148,7 +148,7 @@ impl ZonePolicy {
         if self.whole_years && !months.is_multiple_of(12) {
             return Err(Code::Policy
                 .because(format!("this zone takes whole years, and {months} months is not"))
-                .value(months));
+                .field("years"));
         }
         Ok(())
     }
@@ -189,12 +189,12 @@ impl Policy {
                 ))
             }
         };
-        Err(refusal.field("name").value(name))
+        Err(refusal.field("name"))
     }
 
     /// The domain that a host of this name is subordinate to; `None` if the host is external.
     pub fn superordinate(&self, host: &DomainName) -> Result<Option<DomainName>, Refusal> {
-        let refuse = |why: &str| Err(Code::Policy.because(format!("{host} {why}")).field("name").value(host));
+        let refuse = |why: &str| Err(Code::Policy.because(format!("{host} {why}")).field("name"));
         host.require_qualified().map_err(|refusal| refusal.field("name"))?;
         let Some((zone, policy)) = self.zone_of(host) else { return Ok(None) };
         match host.registrable_in(zone) {

@@ -99,7 +99,7 @@ impl Code {
     }
 
     pub fn because(self, reason: impl Into<String>) -> Refusal {
-        Refusal { code: self, reason: reason.into(), field: None, value: None, conflict: false }
+        Refusal { code: self, reason: reason.into(), field: None, place: Vec::new(), conflict: false }
     }
 }
 
@@ -125,27 +125,50 @@ pub struct Refusal {
     pub reason: String,
     /// The input at fault, as the admin API names it.
     pub field: Option<String>,
-    /// The value at fault, by which an EPP response finds the element to quote.
-    pub value: Option<String>,
+    /// The way down to the part of the command that is at fault. Empty if that is the object itself.
+    #[serde(skip)]
+    pub place: Vec<Step>,
     /// The input is sound, but does not fit the object as it stands.
     pub conflict: bool,
 }
 
+/// A field of a command, and if it is a list, which of its items.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Step {
+    pub field: &'static str,
+    pub item: Option<usize>,
+}
+
 impl Refusal {
-    pub fn field(mut self, field: &str) -> Self {
+    /// Names the field at fault, which holds any part that has been named so far.
+    pub fn field(mut self, field: &'static str) -> Self {
         self.field = Some(field.to_owned());
+        self.part(field)
+    }
+
+    /// As [`Self::field`], for what the admin API does not name by itself.
+    pub fn part(mut self, field: &'static str) -> Self {
+        self.place.insert(0, Step { field, item: None });
         self
+    }
+
+    /// Says which item of the list that was named last is at fault, counting from 0.
+    pub fn item(mut self, index: usize) -> Self {
+        if let Some(list) = self.place.first_mut() {
+            list.item = Some(index);
+        }
+        self
+    }
+
+    /// Takes the blame off the part that was named, and puts it on the object itself.
+    pub fn unplaced(self) -> Self {
+        Self { place: Vec::new(), ..self }
     }
 
     /// Places the field inside `parent`: `ns` becomes `add.ns`.
-    pub fn within(mut self, parent: &str) -> Self {
+    pub fn within(mut self, parent: &'static str) -> Self {
         self.field = self.field.map(|field| format!("{parent}.{field}"));
-        self
-    }
-
-    pub fn value(mut self, value: impl ToString) -> Self {
-        self.value = Some(value.to_string());
-        self
+        self.part(parent)
     }
 
     /// Says which step of a larger piece of work was refused.

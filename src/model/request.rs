@@ -129,7 +129,7 @@ impl ChangeRequest {
             return Ok(());
         }
         let reason = format!("change request {id} is {actual}, and must be {status} to be {what}");
-        Err(Code::StatusProhibits.because(reason).value(id))
+        Err(Code::StatusProhibits.because(reason).part("request"))
     }
 }
 

@@ -221,16 +221,23 @@ impl Statuses {
         remove: &[StatusEntry],
         rules: StatusRules,
     ) -> Result<(), Refusal> {
-        for &StatusEntry { status, .. } in remove {
-            rules.permit(status).map_err(|refusal| refusal.within("remove"))?;
-            if add.iter().any(|entry| entry.status == status) {
-                return Err(refuse(Code::Policy, status, "is both added and removed").within("add"));
+        for (index, &StatusEntry { status, .. }) in remove.iter().enumerate() {
+            rules.permit(status).map_err(|refusal| refusal.item(index).within("remove"))?;
+            if let Some(added) = add.iter().position(|entry| entry.status == status) {
+                return Err(refuse(Code::Policy, status, "is both added and removed")
+                    .item(added)
+                    .within("add"));
             }
             if self.take(status).is_none() {
-                return Err(refuse(Code::Policy, status, "is not set").conflict().within("remove"));
+                return Err(refuse(Code::Policy, status, "is not set")
+                    .conflict()
+                    .item(index)
+                    .within("remove"));
             }
         }
-        add.iter().try_for_each(|entry| self.add(entry, rules)).map_err(|refusal| refusal.within("add"))
+        add.iter().enumerate().try_for_each(|(index, entry)| {
+            self.add(entry, rules).map_err(|refusal| refusal.item(index).within("add"))
+        })
     }
 }
 
@@ -255,5 +262,5 @@ impl StatusRules {
 }
 
 fn refuse(code: Code, status: Status, why: &str) -> Refusal {
-    code.because(format!("status {status} {why}")).field("statuses").value(status)
+    code.because(format!("status {status} {why}")).field("statuses")
 }

@@ -64,8 +64,9 @@ pub async fn verify<T: Data>(conn: &mut Conn, object: &Object<T>, credential: &C
     }
     match expected.is_some_and(|expected| expected.matches(&credential.password)) {
         true => Ok(()),
-        false => {
-            Err(Code::InvalidAuthInfo.because(format!("the authInfo is not that of {}", object.key())).into())
-        }
+        false => Err(Code::InvalidAuthInfo
+            .because(format!("the authInfo is not that of {}", object.key()))
+            .part("auth_info")
+            .into()),
     }
 }

@@ -40,8 +40,9 @@ impl Flow<'_> {
     fn change_contact(&self, contact: &mut Contact, change: ContactChange) -> Result<(), Refusal> {
         let data = &mut contact.data;
         distinct_forms(change.postal_info.iter().map(|postal| postal.form))?;
-        for postal in change.postal_info {
-            change_postal(&mut data.postal_info, postal)?;
+        for (index, postal) in change.postal_info.into_iter().enumerate() {
+            change_postal(&mut data.postal_info, postal)
+                .map_err(|refusal| refusal.field("postal_info").item(index))?;
         }
         data.voice = change.voice.unwrap_or(data.voice.take());
         data.fax = change.fax.unwrap_or(data.fax.take());
@@ -70,8 +71,8 @@ fn change_postal(
         (None, ..) => {
             let reason =
                 format!("the contact has no postalInfo of type {form} yet, so it needs both name and addr");
-            return Err(Code::Missing.because(reason).field("postal_info"));
+            return Err(Code::Missing.because(reason));
         }
     }
-    Ok(())
+    held.iter().filter(|postal| postal.form == form).try_for_each(PostalInfo::check)
 }

@@ -119,5 +119,5 @@ fn require_unassociated<T: Data>(object: &Object<T>) -> Result<(), Refusal> {
         None if object.related.linked => "is used by a domain".to_owned(),
         None => return Ok(()),
     };
-    Err(Code::AssociationProhibits.because(format!("{key} {why}")).value(key.name()))
+    Err(Code::AssociationProhibits.because(format!("{key} {why}")))
 }

@@ -54,7 +54,9 @@ impl Export {
 
     /// What the types cannot see: that each thing is there once, and all that it refers to is there.
     fn check(&self, registry: &ClientId) -> Result<(), Refusal> {
-        let fault = |field: &str, why: String| Err(Code::Policy.because(why).field(field));
+        let fault = |field: &str, why: String| {
+            Err(Refusal { field: Some(field.to_owned()), ..Code::Policy.because(why) })
+        };
         if self.now > Time::CLOCK_LIMIT {
             return fault("now", format!("the clock stops at {}", Time::CLOCK_LIMIT));
         }

@@ -129,17 +129,16 @@ impl<'t> Flow<'t> {
         if self.actor.as_registrar().is_some_and(|id| *id != object.sponsor) {
             return Err(Code::Authorization
                 .because(format!("{key} is sponsored by another registrar"))
-                .value(key.name())
                 .into());
         }
         Ok(object)
     }
 
     /// Loads an object that a command refers to in `field`, and that is to be put to use.
-    pub async fn load_usable<T: Data>(&mut self, key: &Key, field: &str) -> Result<Object<T>> {
+    pub async fn load_usable<T: Data>(&mut self, key: &Key, field: &'static str) -> Result<Object<T>> {
         let object: Object<T> =
             self.tx.object(key.name()).await?.ok_or_else(|| key.missing().field(field))?;
-        object.require_live("new uses").map_err(|refusal| refusal.field(field).value(key.name()))?;
+        object.require_live("new uses").map_err(|refusal| refusal.field(field))?;
         Ok(object)
     }
 
@@ -164,7 +163,7 @@ impl<'t> Flow<'t> {
         object.statuses.edit(add, remove, rules)
     }
 
-    pub async fn require_registrar(&mut self, id: &ClientId, field: &str) -> Result<()> {
+    pub async fn require_registrar(&mut self, id: &ClientId, field: &'static str) -> Result<()> {
         match self.tx.registrar(id).await? {
             Some(_) => Ok(()),
             None => Err(unknown_registrar(id).field(field).into()),
@@ -173,7 +172,7 @@ impl<'t> Flow<'t> {
 
     /// Gives the hosts that a load has put under the name, ahead of its domain.
     pub async fn require_free(&mut self, key: &Key) -> Result<Vec<DomainName>> {
-        let taken = || Code::Exists.because(format!("{key} already exists")).value(key.name()).into();
+        let taken = || Code::Exists.because(format!("{key} already exists")).part("name").into();
         self.tx.vacancy(key).await?.ok_or_else(taken)
     }
 

@@ -47,10 +47,21 @@ impl Flow<'_> {
         let data = &host.data;
         if data.superordinate.is_some() && data.addresses.is_empty() && !remove.addresses.is_empty() {
             let reason = format!("{} is a subordinate host and must keep at least one address", data.name);
-            return Err(Code::Policy.because(reason).field("remove.addresses").into());
+            return Err(Code::Policy
+                .because(reason)
+                .field(ADDRESSES.field)
+                .item(usize::MAX)
+                .within("remove")
+                .into());
         }
-        check_glue(&data.name, &data.addresses, data.superordinate.is_some())
-            .map_err(|refusal| refusal.within("add"))?;
+        let kept = data.addresses.len() - add.addresses.len();
+        check_glue(&data.name, &data.addresses, data.superordinate.is_some()).map_err(|refusal| {
+            match refusal.place.first().and_then(|list| list.item?.checked_sub(kept)) {
+                Some(added) => refusal.item(added).within("add"),
+                // The addresses that it had were right for its old name.
+                None => refusal.within("add").unplaced().part("name").part("change"),
+            }
+        })?;
 
         let name = self.alter(&before, host, Alteration::update(op)).await?.data.name;
         for user in users {
@@ -68,7 +79,7 @@ impl Flow<'_> {
         let external = host.data.superordinate.is_none();
         if self.by_registrar() && external && users.iter().any(|domain| domain.sponsor != host.sponsor) {
             let reason = format!("{} is external, and another registrar's domain uses it", host.key());
-            return Err(Code::AssociationProhibits.because(reason).value(&host.data.name).into());
+            return Err(Code::AssociationProhibits.because(reason).part("name").into());
         }
         self.require_free(&Key::Host(name.clone())).await?;
         self.tx.move_history(&host.data.name, &name).await?;
@@ -81,11 +92,10 @@ impl Flow<'_> {
     /// A subordinate host belongs to its domain's sponsor. Says whether that domain is in transfer.
     pub async fn check_superordinate(&mut self, host: &HostData, sponsor: &ClientId) -> Result<bool> {
         let Some(name) = &host.superordinate else { return Ok(false) };
-        let domain = self.load_usable::<DomainData>(&Key::Domain(name.clone()), "name").await;
-        let domain = domain.map_err(|error| error.map_refusal(|refusal| refusal.value(&host.name)))?;
+        let domain = self.load_usable::<DomainData>(&Key::Domain(name.clone()), "name").await?;
         if domain.sponsor != *sponsor {
             let reason = format!("{} is under {name}, which another registrar sponsors", host.name);
-            return Err(Code::Authorization.because(reason).field("name").value(&host.name).into());
+            return Err(Code::Authorization.because(reason).field("name").into());
         }
         Ok(domain.pending_transfer().is_some())
     }

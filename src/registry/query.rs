@@ -26,9 +26,10 @@ impl Registry {
 
     pub(super) fn permit_check_of(&self, count: usize) -> Result<(), Refusal> {
         match self.policy.registry.max_check_names {
-            limit if count > limit => {
-                Err(Code::Policy.because(format!("a check takes at most {limit} names, not {count}")))
-            }
+            limit if count > limit => Err(Code::Policy
+                .because(format!("a check takes at most {limit} names, not {count}"))
+                .part("name")
+                .item(limit)),
             _ => Ok(()),
         }
     }
@@ -137,7 +138,5 @@ impl Registry {
 }
 
 fn not_authorized(key: &Key) -> Refusal {
-    Code::Authorization
-        .because(format!("{key} is sponsored by another registrar, and no authInfo was given"))
-        .value(key.name())
+    Code::Authorization.because(format!("{key} is sponsored by another registrar, and no authInfo was given"))
 }

@@ -95,7 +95,7 @@ impl Flow<'_> {
                     "{key} was created or transferred on {}, and is locked against transfer until {free_from}",
                     since.date()
                 );
-                return Err(Code::NotTransferable.because(reason).value(key.name()).into());
+                return Err(Code::NotTransferable.because(reason).into());
             }
             let period = command.period.unwrap_or(Period::YEAR);
             zone.permit_period(period)?;

@@ -2,7 +2,7 @@
 
 use crate::{
     admin::Engine,
-    epp::{Body, Rejection, Response, xml::Element},
+    epp::{Body, Decoded, Rejection, Response},
     model::{
         change::Actor,
         command::Outcome,
@@ -61,9 +61,9 @@ pub async fn run(
     Ok((response, None))
 }
 
-pub fn rejection(error: Error, command: Option<&Element>) -> Rejection {
+pub fn rejection(error: Error, command: &Decoded) -> Rejection {
     match error {
-        Error::Refused(refusal) => Rejection::locate(refusal, command),
+        Error::Refused(refusal) => command.quote(refusal),
         Error::Store(error) => {
             tracing::error!(%error, "a command failed in the store");
             Code::Failed.because(error.summary()).into()

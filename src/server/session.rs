@@ -146,16 +146,15 @@ impl<'a> Session<'a> {
             .and_then(|command| engine.faults.strike(entry.registrar.as_ref(), command));
         let kind = fault.as_ref().map(|fault| fault.kind);
         entry.notes.extend(fault.as_ref().map(Fault::note));
-        let trid = TrId::new(decoded.cl_trid);
-        let outcome = match (fault.as_ref().and_then(|fault| fault.code), decoded.request) {
+        let trid = TrId::new(decoded.cl_trid.clone());
+        let request = std::mem::replace(&mut decoded.request, Ok(Request::Hello));
+        let outcome = match (fault.as_ref().and_then(|fault| fault.code), request) {
             _ if kind == Some(FaultKind::DropBeforeCommit) => return self.hang_up(entry),
             (Some(code), _) => Some(Err(code.because("a fault was injected through the admin API").into())),
             (None, Ok(Request::Hello)) => None,
-            (None, Ok(Request::Command(body))) => Some(
-                self.run(body, &trid)
-                    .await
-                    .map_err(|error| dispatch::rejection(error, decoded.tree.as_ref())),
-            ),
+            (None, Ok(Request::Command(body))) => {
+                Some(self.run(body, &trid).await.map_err(|error| dispatch::rejection(error, &decoded)))
+            }
             (None, Err(rejection)) => Some(Err(rejection)),
         };
         let (root, close) = match outcome {

@@ -22,24 +22,38 @@ impl Flow<'_> {
     ) -> Result<Vec<NameServer>> {
         let zone = self.policy.for_domain(domain);
         NAME_SERVERS.at_most(&servers, zone.max_name_servers)?;
-        for server in &mut servers {
-            require_form(server, zone.name_servers)?;
+        for (index, server) in servers.iter_mut().enumerate() {
+            let checked = self.check_name_server(domain, server, zone.name_servers).await;
+            checked.map_err(|error| error.map_refusal(|refusal| refusal.item(index)))?;
             server.form = Some(zone.name_servers);
-            if server.is_object() {
-                self.load_usable::<HostData>(&Key::Host(server.name.clone()), NAME_SERVERS.field).await?;
-            } else {
-                server.name.require_qualified().map_err(|refusal| refusal.field(NAME_SERVERS.field))?;
-                check_glue(&server.name, &server.addresses, server.name.is_within(domain))
-                    .map_err(|refusal| refusal.within(NAME_SERVERS.field))?;
-            }
         }
         Ok(servers)
     }
 
+    async fn check_name_server(
+        &mut self,
+        domain: &DomainName,
+        server: &NameServer,
+        form: NsForm,
+    ) -> Result<()> {
+        require_form(server, form)?;
+        if form == NsForm::Objects {
+            return self
+                .load_usable::<HostData>(&Key::Host(server.name.clone()), NAME_SERVERS.field)
+                .await
+                .map(drop);
+        }
+        server.name.require_qualified().map_err(|refusal| refusal.field(NAME_SERVERS.field))?;
+        let glue = check_glue(&server.name, &server.addresses, server.name.is_within(domain));
+        Ok(glue.map_err(|refusal| refusal.within(NAME_SERVERS.field))?)
+    }
+
     pub async fn check_contacts(&mut self, contacts: &[DomainContact]) -> Result<()> {
         CONTACTS.at_most(contacts, MAX_CONTACTS)?;
-        for contact in contacts {
-            self.load_usable::<ContactData>(&Key::Contact(contact.id.clone()), CONTACTS.field).await?;
+        for (index, contact) in contacts.iter().enumerate() {
+            let loaded =
+                self.load_usable::<ContactData>(&Key::Contact(contact.id.clone()), CONTACTS.field).await;
+            loaded.map_err(|error| error.map_refusal(|refusal| refusal.item(index)))?;
         }
         Ok(())
     }
@@ -50,9 +64,7 @@ impl Flow<'_> {
             (None, Presence::Required) => {
                 Code::Missing.because("a domain in this zone must have a registrant")
             }
-            (Some(id), Presence::Forbidden) => {
-                Code::Policy.because("this zone keeps no registrants").value(id)
-            }
+            (Some(_), Presence::Forbidden) => Code::Policy.because("this zone keeps no registrants"),
             (Some(id), _) => {
                 return self.load_usable::<ContactData>(&Key::Contact(id.clone()), FIELD).await.map(drop);
             }
@@ -68,8 +80,7 @@ pub fn require_form(server: &NameServer, form: NsForm) -> Result<(), Refusal> {
     match given.filter(|given| *given != form) {
         Some(given) => Err(Code::Policy
             .because(format!("this zone takes name servers as {form}, not as {given}"))
-            .field(NAME_SERVERS.field)
-            .value(server)),
+            .field(NAME_SERVERS.field)),
         None => Ok(()),
     }
 }

@@ -28,7 +28,7 @@ impl Flow<'_> {
         {
             let place = if current.utc_offset_minutes == 0 { "UTC" } else { "that time zone" };
             let reason = format!("curExpDate is {}, but {key} expires on {day} in {place}", current.date);
-            return Err(Code::Policy.because(reason).value(current.date).into());
+            return Err(Code::Policy.because(reason).part("current_expiry").into());
         }
         let zone = self.policy.for_domain(&before.data.name);
         zone.permit_period(period)?;

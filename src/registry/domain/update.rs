@@ -8,6 +8,7 @@ use crate::{
         dnssec::{DS, Dnssec, KEYS},
         domain::{CONTACTS, Domain, MAX_CONTACTS, NAME_SERVERS},
         object::Key,
+        refusal::Refusal,
     },
     registry::{Error, Result, flow::Flow},
 };
@@ -28,7 +29,7 @@ impl Flow<'_> {
 
         let added = self.name_servers(&data.name, add.ns).await.map_err(within("add"))?;
         let mut removed = remove.ns;
-        for server in &mut removed {
+        for (index, server) in removed.iter_mut().enumerate() {
             // A domain keeps the form it was delegated in, even if its zone's setting has changed.
             let form = data
                 .ns
@@ -36,7 +37,7 @@ impl Flow<'_> {
                 .find(|ns| ns.name == server.name)
                 .and_then(|ns| ns.form)
                 .unwrap_or(zone.name_servers);
-            require_form(server, form).map_err(|refusal| refusal.within("remove"))?;
+            require_form(server, form).map_err(|refusal| refusal.item(index).within("remove"))?;
             server.form = Some(form);
         }
         NAME_SERVERS.edit(&mut data.ns, &added, &removed)?;
@@ -63,7 +64,10 @@ impl Flow<'_> {
         KEYS.replace(&mut dnssec.keys, &add.keys, &remove.keys)?;
         dnssec.max_sig_life = change.max_sig_life.or(dnssec.max_sig_life);
         if *dnssec != before.data.dnssec {
-            dnssec.check(zone.max_dnssec_records)?;
+            // The set was sound before, so it is the last record added that spoils it.
+            let added = if add.ds.is_empty() { KEYS.field } else { DS.field };
+            let in_added = |refusal: Refusal| refusal.unplaced().part(added).item(usize::MAX).part("add");
+            dnssec.check(zone.max_dnssec_records).map_err(in_added)?;
         }
 
         if let Some(auth_info) = change.auth_info {

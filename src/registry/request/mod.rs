@@ -20,7 +20,7 @@ use crate::model::{
 const MAX_ACTIONS: usize = 100;
 
 fn missing(id: &str) -> Refusal {
-    Code::NotFound.because(format!("change request {id} does not exist")).value(id)
+    Code::NotFound.because(format!("change request {id} does not exist")).part("request")
 }
 
 fn require_owner(request: &ChangeRequest, asker: &ClientId) -> Result<(), Refusal> {
@@ -29,7 +29,7 @@ fn require_owner(request: &ChangeRequest, asker: &ClientId) -> Result<(), Refusa
         true => Ok(()),
         false => Err(Code::Authorization
             .because(format!("change request {id} belongs to another registrar"))
-            .value(id)),
+            .part("request")),
     }
 }
 
@@ -103,7 +103,7 @@ impl Flow<'_> {
             (Some(_), RequestCommand::Create { .. }) => {
                 return Err(Code::Exists
                     .because(format!("change request {id} already exists"))
-                    .value(id)
+                    .part("request")
                     .into());
             }
             (None, RequestCommand::Create { priority, categories, description }) => {
@@ -132,7 +132,10 @@ impl Flow<'_> {
         require_owner(&request, &owner)?;
         let mut outcome = Outcome::RequestUpdated(None);
         match command {
-            RequestCommand::Update(attributes) => self.update_request(&mut request, attributes)?,
+            RequestCommand::Update(attributes) => {
+                request.require(RequestStatus::Initial, "changed")?;
+                self.update_request(&mut request, attributes).map_err(|refusal| refusal.part("change"))?
+            }
             RequestCommand::Link(command) => outcome = self.link(&mut request, *command).await?,
             RequestCommand::Clear => {
                 request.require(RequestStatus::Initial, "cleared")?;
@@ -163,7 +166,6 @@ impl Flow<'_> {
     }
 
     fn update_request(&self, request: &mut ChangeRequest, attributes: Attributes) -> Result<(), Refusal> {
-        request.require(RequestStatus::Initial, "changed")?;
         let info = &mut request.info;
         info.priority = attributes.priority.unwrap_or(info.priority);
         info.description = attributes.description.unwrap_or_else(|| info.description.clone());
@@ -171,7 +173,11 @@ impl Flow<'_> {
             check_categories(&attributes.categories, self.policy)?;
             info.categories = attributes.categories;
         }
-        request.commands.iter().try_for_each(|command| require_category(&request.info, command, self.policy))
+        request
+            .commands
+            .iter()
+            .try_for_each(|command| require_category(&request.info, command, self.policy))
+            .map_err(|refusal| refusal.part("categories"))
     }
 
     async fn link(&mut self, request: &mut ChangeRequest, command: Command) -> Result<Outcome> {
@@ -179,11 +185,13 @@ impl Flow<'_> {
         let summary = command.summary().ok_or_else(|| {
             Code::Use
                 .because("only a create, an update, a delete or a renew can be linked to a change request")
+                .part("request")
         })?;
         require_category(&request.info, &command, self.policy)?;
         if request.commands.len() >= MAX_ACTIONS {
             return Err(Code::Policy
                 .because(format!("a change request holds at most {MAX_ACTIONS} actions"))
+                .part("request")
                 .into());
         }
         request.info.actions.push(Action { summary, trid: self.actor.trid.clone(), created_at: self.now });
@@ -207,7 +215,10 @@ impl Flow<'_> {
         request.require(RequestStatus::Initial, "submitted")?;
         if request.commands.is_empty() {
             let id = &request.info.id;
-            return Err(Code::Policy.because(format!("change request {id} has no actions")).value(id).into());
+            return Err(Code::Policy
+                .because(format!("change request {id} has no actions"))
+                .part("request")
+                .into());
         }
         self.rehearse(request).await?.map_err(|failure| failure.named(request))?;
         let info = &mut request.info;
@@ -228,7 +239,7 @@ fn check_categories(categories: &[String], policy: &Policy) -> Result<(), Refusa
         } else {
             continue;
         };
-        return Err(Code::Policy.because(format!("category {category} {why}")).value(category));
+        return Err(Code::Policy.because(format!("category {category} {why}")).part("categories").item(at));
     }
     Ok(())
 }
@@ -249,5 +260,5 @@ fn require_category(request: &RequestInfo, command: &Command, policy: &Policy) -
         request.id,
         request.categories.join(", ")
     );
-    Err(Code::Policy.because(reason).value(name))
+    Err(Code::Policy.because(reason))
 }

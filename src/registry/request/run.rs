@@ -24,7 +24,7 @@ pub struct Failure {
 impl Failure {
     pub fn named(self, request: &ChangeRequest) -> Refusal {
         let summary = request.info.actions.get(self.index).map_or("", |action| &action.summary);
-        self.refusal.during(format!("action {} ({summary})", self.index + 1))
+        self.refusal.during(format!("action {} ({summary})", self.index + 1)).unplaced().part("request")
     }
 }
 

@@ -5,12 +5,12 @@ use tokio_util::codec::Decoder as _;
 
 use crate::{
     epp::{
-        Decoder, Response,
+        Decoder, Parsed, Response,
         frame::{self, FrameCodec},
         mask_frame, xml,
     },
     model::{
-        registrar::Input,
+        registrar::{Input, Profile, UnknownServices},
         service::Services,
         text::{ClientId, Literal, TrId},
         wire::Styles,
@@ -44,10 +44,13 @@ pub fn framing(stream: &[u8], read_size: usize) {
 /// Any frame is read or refused, a refusal is well-formed, and no password survives the mask.
 pub fn decoder(frame: &[u8]) {
     let (client, all) = (ClientId::literal("ClientX"), Services::all());
-    for (login, input) in [(None, Input::Strict), (Some((&client, all)), Input::Lenient)] {
-        let decoded = Decoder { offered: all, max_depth: DEPTH, input, login }.decode(frame);
+    let forgiving =
+        Profile { input: Input::Lenient, unknown_services: UnknownServices::Ignore, ..Profile::default() };
+    for (login, profile) in [(None, &Profile::default()), (Some((&client, all)), &forgiving)] {
+        let mut parsed = Parsed::new(frame, DEPTH);
+        let decoded = Decoder { offered: all, profile, login }.decode(&mut parsed);
         if let Err(rejection) = decoded.request {
-            let response = Response::from(rejection).render(&TrId::new(decoded.cl_trid), all);
+            let response = Response::from(rejection).render(&TrId::new(parsed.cl_trid), all);
             let text = xml::write(&response, &Styles::default());
             assert!(xml::parse(&text, DEPTH).is_ok(), "{text}");
         }

@@ -4,7 +4,7 @@ use crate::harness::*;
 
 tests! {
     once: a_refusal_quotes_the_element_that_it_is_about, a_refusal_in_a_change_request_quotes_its_own_element,
-        a_host_attribute_is_quoted_among_its_like;
+        a_host_attribute_is_quoted_among_its_like, a_refused_login_names_every_uri, a_refused_poll_says_that_messages_wait;
 }
 
 /// Each quoted element in a few words, such as `domain:period unit=y 11`.
@@ -90,4 +90,24 @@ fn a_host_attribute_is_quoted_among_its_like() {
     let both = glue("ns1.a.example", "<hostAddr>192.0.2.1</hostAddr>") + &glue("ns2.a.example", "<hostAddr>192.0.2.1</hostAddr><hostAddr>10.0.0.1</hostAddr>");
     assert_quotes(x.create("a.example", &format!("<ns>{both}</ns>")), 2306, "domain:hostAddr 10.0.0.1");
     assert_quotes(x.create("a.example", &format!("<ns>{}</ns>", glue("ns1.a.example", ""))), 2003, "domain:hostAttr ns1.a.example");
+}
+
+fn a_refused_login_names_every_uri() {
+    let server = Server::start(Store::Sqlite);
+    let login = Session::login_command("ClientX", "foo-BAR2", "domain host launch rgp coa").replace("host-1.0", "widget-1.0");
+    let refusal = server.connect().command(&login).refused(2307, &[uri("widget"), uri("launch"), uri("coa")].join(", "));
+    assert_eq!(quoted(&refusal), [format!("objURI {}", uri("widget")), format!("extURI {}", uri("launch")), format!("extURI {}", uri("coa"))]);
+}
+
+fn a_refused_poll_says_that_messages_wait() {
+    let server = Server::start(Store::Sqlite);
+    server.load_domains(&["a.example"]);
+    let mut x = server.x();
+    assert!(!x.ack("77").is(2303).has("msgQ"));
+    server.act("/domains/a.example/lock");
+    let head = x.poll().id().to_owned();
+    server.post("/faults", json!({"type": "result", "code": 2400, "command": "poll:req"}));
+    for refusal in [x.ack("77").is(2303), x.command("<poll op='ack'/>").is(2003), x.poll().is(2400), x.command("<poll/>").is(2001)] {
+        assert_eq!((refusal.id(), refusal.value("msgQ@count"), refusal.has("qDate")), (&*head, "2", false));
+    }
 }

@@ -14,7 +14,7 @@ use crate::{
     config::Config,
     conformance::{Case, CaseReport, Launch, Report, Suite, Verdict, select},
     model::{
-        registrar::{Input, ProfilePatch},
+        registrar::{Input, ProfilePatch, UnknownServices},
         saved,
         time::Span,
     },
@@ -64,6 +64,9 @@ pub struct Args {
     /// Give each registrar the lenient input profile
     #[arg(long)]
     lenient: bool,
+    /// Pass over a login's URIs, and a command's extensions, that are not offered
+    #[arg(long)]
+    ignore_unknown_services: bool,
     /// Send msgQ on the ack that empties a queue
     #[arg(long)]
     last_ack_msgq: bool,
@@ -150,6 +153,7 @@ async fn grade(args: &Args, cases: &[Case], seed: u64, known: &[String]) -> Resu
         ],
         profile: ProfilePatch {
             input: args.lenient.then_some(Input::Lenient),
+            unknown_services: args.ignore_unknown_services.then_some(UnknownServices::Ignore),
             last_ack_msgq: Some(args.last_ack_msgq),
             ..Default::default()
         },

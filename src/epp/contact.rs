@@ -57,7 +57,7 @@ const STATUSES: Simple = Simple::OneOf(&[
 ]);
 const STATUS: Type = Type::text(Simple::ANY).with(&[Attribute("s", STATUSES, Use::Required), LANG]);
 const ITEMS: Type = Type::sequence(&[repeated("status", &STATUS, 1, 7)]);
-const CHANGE: Type = Type::sequence(&[
+const CHANGE: Type = Type::filled(&[
     repeated("postalInfo", &POSTAL_CHANGE, 0, 2),
     optional("voice", &PHONE),
     optional("fax", &PHONE),

@@ -10,7 +10,6 @@ mod contact;
 mod domain;
 pub mod frame;
 mod host;
-mod lenient;
 mod locate;
 mod mask;
 mod object;
@@ -22,12 +21,13 @@ mod secdns;
 mod session;
 pub mod style;
 mod sync;
+mod tolerance;
 mod value;
 pub mod xml;
 
 pub use self::{
     mask::{mask_frame, mask_secrets},
-    request::{Body, Decoded, Decoder, Request},
+    request::{Body, Decoded, Decoder, Parsed, Request},
     response::Response,
     session::{Login, greeting},
     value::Rejection,

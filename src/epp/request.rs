@@ -1,7 +1,7 @@
 //! From a frame to a typed request (RFC 5730 §2.5).
 
 use super::{
-    change, contact, domain, host, lenient,
+    change, contact, domain, host,
     locate::{Fields, locate},
     object::{Asked, TRANSACTION_ID},
     rgp,
@@ -9,13 +9,14 @@ use super::{
     secdns,
     session::{self, LOGIN, Login},
     sync,
+    tolerance::Tolerance,
     value::{Rejection, Result},
     xml::{self, Element, Ns},
 };
 use crate::model::{
     command::{Command, Query},
     refusal::{Code, Refusal},
-    registrar::Input,
+    registrar::Profile,
     request::RequestCommand,
     service::{Service, Services},
     text::{ClientId, Excerpt, RequestId, TransactionId},
@@ -101,25 +102,45 @@ pub enum Body {
     ChangeRequest(RequestId, RequestCommand),
 }
 
-pub struct Decoded {
-    pub request: Result<Request>,
+/// A frame as XML, before it is read as a command.
+pub struct Parsed {
+    tree: Result<Element>,
     /// Found wherever it can be, so that a refusal echoes it too.
     pub cl_trid: Option<TransactionId>,
-    /// `None` if the frame is not XML.
-    pub tree: Option<Element>,
-    /// The faults that the lenient profile forgave.
+}
+
+pub struct Decoded {
+    pub request: Result<Request>,
+    /// The faults that the profile forgave.
     pub notes: Vec<String>,
 }
 
-impl Decoded {
+impl Parsed {
+    pub fn new(frame: &[u8], max_depth: usize) -> Self {
+        let text = xml::decode_text(frame);
+        let tree = text
+            .as_ref()
+            .map_err(Clone::clone)
+            .and_then(|text| xml::parse(text, max_depth).map_err(|why| why.to_string()));
+        let cl_trid = match &tree {
+            Ok(root) => root.get("command").and_then(|command| command.get("clTRID")?.text.parse().ok()),
+            Err(_) => salvage_cl_trid(&text.unwrap_or_else(|_| String::from_utf8_lossy(frame))),
+        };
+        Self { tree: tree.map_err(|why| Code::Syntax.because(why).into()), cl_trid }
+    }
+
+    pub fn is_xml(&self) -> bool {
+        self.tree.is_ok()
+    }
+
     fn verb(&self) -> Option<&Element> {
-        let root = self.tree.as_ref()?;
-        root.get("hello").or_else(|| root.get("command")?.children.first())
+        let root = self.tree.as_ref().ok()?;
+        root.get("hello").or_else(|| verb_of(root.get("command")?))
     }
 
     /// What the frame asks for, valid or not, such as `login`, `poll:ack` or `domain:create`.
     pub fn label(&self) -> Option<String> {
-        let verb = self.verb().filter(|verb| verb.name == "hello" || is_verb(&verb.name))?;
+        let verb = self.verb()?;
         Some(match object_of(verb).and_then(|object| object.ns.service()) {
             _ if verb.name == "poll" && verb.attribute("op").as_deref() == Some("ack") => {
                 "poll:ack".to_owned()
@@ -132,7 +153,7 @@ impl Decoded {
 
     /// Gives a refusal of this command the element that it is about.
     pub fn quote(&self, refusal: Refusal) -> Rejection {
-        let command = self.tree.as_ref().and_then(|root| root.get("command"));
+        let command = self.tree.as_ref().ok().and_then(|root| root.get("command"));
         let (verb, object) = (self.verb(), self.verb().and_then(object_of));
         let parts = object.into_iter().chain(command.into_iter().flat_map(extensions_of));
         let parts = parts.filter_map(|part| Some((part, fields(part.ns.service()?))));
@@ -149,6 +170,10 @@ impl Decoded {
     }
 }
 
+fn verb_of(command: &Element) -> Option<&Element> {
+    command.children.iter().find(|child| is_verb(&child.name))
+}
+
 fn is_verb(name: &str) -> bool {
     Particle::Choice(VERBS).names().any(|verb| verb == name)
 }
@@ -156,50 +181,64 @@ fn is_verb(name: &str) -> bool {
 /// What a session knows that bears on how a frame is read.
 pub struct Decoder<'a> {
     pub offered: Services,
-    pub max_depth: usize,
-    pub input: Input,
+    pub profile: &'a Profile,
     /// Who is logged in, and the services that they chose.
     pub login: Option<(&'a ClientId, Services)>,
 }
 
 impl Decoder<'_> {
-    pub fn decode(&self, frame: &[u8]) -> Decoded {
-        let text = xml::decode_text(frame);
-        let parsed = text
-            .as_ref()
-            .map_err(Clone::clone)
-            .and_then(|text| xml::parse(text, self.max_depth).map_err(|why| why.to_string()));
-        let mut tree = match parsed {
-            Ok(tree) => tree,
-            Err(why) => {
-                let cl_trid = salvage_cl_trid(&text.unwrap_or_else(|_| String::from_utf8_lossy(frame)));
-                return Decoded {
-                    request: Err(Code::Syntax.because(why).into()),
-                    cl_trid,
-                    tree: None,
-                    notes: Vec::new(),
+    /// Mends `frame` as far as the profile allows, so that a refusal quotes what was read.
+    pub fn decode(&self, frame: &mut Parsed) -> Decoded {
+        let mut tolerance = Tolerance::of(self.profile);
+        let request =
+            frame.tree.as_mut().map_err(|malformed| (*malformed.refusal).clone().into()).and_then(|root| {
+                self.attempt(root, &mut tolerance).map_err(|mut rejection| {
+                    let passes = |(mut wider, hint)| {
+                        self.attempt(&mut root.clone(), &mut wider).is_ok().then_some(hint)
+                    };
+                    if let Some(hint) = tolerance.wider().find_map(passes) {
+                        rejection.refusal.reason += &format!(" ({hint})");
+                    }
+                    rejection
+                })
+            });
+        Decoded { request, notes: tolerance.notes }
+    }
+
+    fn attempt(&self, root: &mut Element, tolerance: &mut Tolerance) -> Result<Request> {
+        if tolerance.is_lenient {
+            EPP.repair(root, &mut tolerance.notes);
+        }
+        if tolerance.is_lenient || tolerance.ignores_unknown {
+            root.children
+                .iter_mut()
+                .filter(|child| child.name == "command")
+                .for_each(|command| self.mend(command, tolerance));
+        }
+        self.validate(root)?;
+        self.read(root, tolerance)
+    }
+
+    /// Mends the parts of a command that belong to services, and drops the extensions that are passed over.
+    fn mend(&self, command: &mut Element, tolerance: &mut Tolerance) {
+        command.children.retain_mut(|holder| {
+            let (is_extension, was_empty) = (holder.is(&Ns::Epp, "extension"), holder.children.is_empty());
+            holder.children.retain_mut(|part| {
+                let Some(service) = part.ns.service().filter(|service| self.offered.contains(*service))
+                else {
+                    return !(is_extension && tolerance.ignores(Excerpt(part.ns.uri())));
                 };
-            }
-        };
-        let cl_trid =
-            tree.get("command").and_then(|command| command.get("clTRID")).and_then(|id| id.text.parse().ok());
-        let mut notes = Vec::new();
-        let valid = self.validate(&tree).or_else(|mut rejection| {
-            let mut repaired = tree.clone();
-            let faults = lenient::repair(&mut repaired);
-            match (self.validate(&repaired), self.input) {
-                (outcome, Input::Lenient) => {
-                    (tree, notes) = (repaired, faults);
-                    return outcome;
+                let Some((_, schema)) = elements(service).iter().find(|(name, _)| part.name == *name) else {
+                    return true;
+                };
+                if tolerance.is_lenient {
+                    schema.repair(part, &mut tolerance.notes);
                 }
-                (Ok(()), Input::Strict) => {
-                    rejection.refusal.reason += " (the lenient input profile would accept this)"
-                }
-                (Err(_), Input::Strict) => {}
-            }
-            Err(rejection)
+                !(schema.is_unfilled(part)
+                    && tolerance.forgives(|| format!("an empty {} was read as absent", part.label())))
+            });
+            was_empty || !holder.children.is_empty()
         });
-        Decoded { request: valid.and_then(|()| self.read(&tree)), cl_trid, tree: Some(tree), notes }
     }
 
     /// Checks the frame against the schemas of EPP and of each service that it uses.
@@ -254,7 +293,7 @@ impl Decoder<'_> {
         }
     }
 
-    fn read(&self, root: &Element) -> Result<Request> {
+    fn read(&self, root: &Element, tolerance: &mut Tolerance) -> Result<Request> {
         if let Some(extension) = root.get("extension") {
             return Err(
                 extension.reject(Code::UnimplementedExtension, "is not supported in place of a command")
@@ -264,7 +303,7 @@ impl Decoder<'_> {
         let verb = command.children.first().unwrap_or(command);
         let extensions = extensions_of(command);
         let body = match (self.login, &*verb.name) {
-            (None, "login") => Body::Login(session::login(verb, self.offered)?),
+            (None, "login") => Body::Login(session::login(verb, self.offered, tolerance)?),
             (Some(_), "login") => return Err(verb.reject(Code::Use, "was already sent; log out first")),
             (None, _) => return Err(verb.reject(Code::Use, "needs a login first")),
             (Some((client, chosen)), _) => {
@@ -280,7 +319,9 @@ impl Decoder<'_> {
             }
         };
         match (body, extensions.first()) {
-            (Body::Command(command), _) => extend(*command, verb, extensions).map(Request::Command),
+            (Body::Command(command), _) => {
+                extend(*command, verb, extensions, tolerance).map(Request::Command)
+            }
             (_, Some(extension)) => Err(misplaced(extension)),
             (body, None) => Ok(Request::Command(body)),
         }
@@ -328,7 +369,12 @@ fn read_verb(verb: &Element, client: &ClientId) -> Result<Body> {
 }
 
 /// Applies a transform's extensions.
-fn extend(mut command: Command, verb: &Element, extensions: &[Element]) -> Result<Body> {
+fn extend(
+    mut command: Command,
+    verb: &Element,
+    extensions: &[Element],
+    tolerance: &mut Tolerance,
+) -> Result<Body> {
     let object = object_of(verb).unwrap_or(verb);
     let mut link = None;
     for (at, extension) in extensions.iter().enumerate() {
@@ -345,7 +391,10 @@ fn extend(mut command: Command, verb: &Element, extensions: &[Element]) -> Resul
             (Some(service @ (Service::Rgp | Service::Sync)), _, Command::UpdateDomain(name, update)) => {
                 if !update.is_empty() {
                     return Err(extension.reject(Code::Use, "cannot be combined with other changes"));
-                } else if object.children.len() < 2 {
+                } else if object.children.len() < 2
+                    && !tolerance
+                        .forgives(|| format!("{} came without an empty <domain:chg>", extension.label()))
+                {
                     return Err(extension
                         .reject(Code::Missing, "needs an empty <domain:add>, <domain:rem> or <domain:chg>"));
                 }

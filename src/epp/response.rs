@@ -21,8 +21,8 @@ const NS: Ns = Ns::Epp;
 
 pub struct Response {
     pub code: Code,
-    /// The `extValue` of a refusal.
-    fault: Option<Element>,
+    /// The `extValue` elements of a refusal.
+    faults: Vec<Element>,
     queue: Option<Element>,
     data: Vec<Element>,
     extensions: Vec<Element>,
@@ -30,14 +30,17 @@ pub struct Response {
 
 impl From<Code> for Response {
     fn from(code: Code) -> Self {
-        Self { code, fault: None, queue: None, data: Vec::new(), extensions: Vec::new() }
+        Self { code, faults: Vec::new(), queue: None, data: Vec::new(), extensions: Vec::new() }
     }
 }
 
 impl From<Rejection> for Response {
-    fn from(Rejection { refusal, element }: Rejection) -> Self {
-        let element = element.map_or_else(|| NS.element("undef"), |element| *element);
-        Self { fault: Some(ext_value(element, refusal.reason)), ..refusal.code.into() }
+    fn from(mut rejection: Rejection) -> Self {
+        let (code, others) = (rejection.refusal.code, std::mem::take(&mut rejection.others));
+        let fault = |Rejection { refusal, element, .. }| {
+            ext_value(element.map_or_else(|| NS.element("undef"), |element| *element), refusal.reason)
+        };
+        Self { faults: [rejection].into_iter().chain(others).map(fault).collect(), ..code.into() }
     }
 }
 
@@ -142,7 +145,7 @@ impl Response {
             ext_value(part, reason)
         });
         let result = NS.element("result").attr("code", self.code.number()).child(NS.leaf("msg", self.code));
-        let response = (NS.element("response").child(result.children(self.fault).children(unhandled)))
+        let response = (NS.element("response").child(result.children(self.faults).children(unhandled)))
             .children(self.queue)
             .children(NS.element("resData").children(data).unless_empty())
             .children(NS.element("extension").children(extensions).unless_empty())

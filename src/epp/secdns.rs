@@ -40,7 +40,7 @@ pub const COMMANDS: &[(&str, Type)] = &[
     ("create", RECORDS),
     (
         "update",
-        Type::sequence(&[
+        Type::filled(&[
             optional("rem", &REMOVAL),
             optional("add", &RECORDS),
             optional("chg", &Type::sequence(&[MAX_SIG_LIFE])),

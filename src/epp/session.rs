@@ -3,18 +3,21 @@
 use super::{
     object::CLIENT_ID,
     schema::{MANY, Simple, Type, one, optional, repeated},
-    value::Result,
-    xml::{Element, Ns},
+    tolerance::Tolerance,
+    value::{Rejection, Result},
+    xml::{EPP_URI, Element, Ns},
 };
 use crate::model::{
     auth::Password,
     refusal::Code,
     service::{Service, Services},
-    text::ClientId,
+    text::{ClientId, Excerpt},
     time::Time,
 };
 
 const NS: Ns = Ns::Epp;
+
+const EPPCOM_URI: &str = "urn:ietf:params:xml:ns:eppcom-1.0";
 
 const PASSWORD: Type = Type::text(Simple::Token(6, 16));
 const URI: Type = Type::text(Simple::ANY);
@@ -49,28 +52,56 @@ pub struct Login {
     pub services: Services,
 }
 
-pub fn login(element: &Element, offered: Services) -> Result<Login> {
+pub fn login(element: &Element, offered: Services, tolerance: &mut Tolerance) -> Result<Login> {
     let (options, services) = (element.need("options")?, element.need("svcs")?);
     let (version, lang) = (options.need("version")?, options.need("lang")?);
     if version.token() != "1.0" {
         return Err(version.reject(Code::UnimplementedVersion, "must be 1.0"));
     }
-    if !lang.token().eq_ignore_ascii_case("en") {
+    let tag = lang.token().to_ascii_lowercase();
+    if tag != "en"
+        && !(tag.starts_with("en-") && tolerance.forgives(|| format!("the language {tag} was read as en")))
+    {
         return Err(lang.reject(Code::Policy, "must be en, the one language in the greeting"));
     }
-    let chosen = |uri: &Element| {
-        let is_object = uri.name == "objURI";
-        let service = Service::from_uri(&uri.token())
-            .filter(|service| offered.contains(*service) && service.is_object() == is_object);
-        let code = if is_object { Code::UnimplementedObject } else { Code::UnimplementedExtension };
-        service.ok_or_else(|| uri.reject(code, "is not one that the greeting offers"))
-    };
-    let extensions = services.get("svcExtension").into_iter().flat_map(|extensions| &extensions.children);
     Ok(Login {
-        services: services.all("objURI").chain(extensions).map(chosen).collect::<Result<_>>()?,
+        services: chosen(services, offered, tolerance)?,
         id: element.need("clID")?.value()?,
         password: element.need("pw")?.value()?,
         new_password: element.maybe("newPW", Element::value)?,
+    })
+}
+
+fn chosen(services: &Element, offered: Services, tolerance: &mut Tolerance) -> Result<Services> {
+    let extensions = services.get("svcExtension").into_iter().flat_map(|extensions| &extensions.children);
+    let (mut chosen, mut refused) = (Vec::new(), Vec::new());
+    for listed in services.all("objURI").chain(extensions) {
+        let uri = listed.token();
+        let service = Service::from_uri(&uri).filter(|service| offered.contains(*service));
+        let misplaced = || format!("{uri} does not belong in {}", listed.label());
+        match service {
+            Some(service)
+                if service.is_object() == (listed.name == "objURI") || tolerance.forgives(misplaced) =>
+            {
+                chosen.push(service)
+            }
+            None if [EPP_URI, EPPCOM_URI].contains(&&*uri) && tolerance.forgives(misplaced) => {}
+            _ if tolerance.ignores(Excerpt(&uri)) => {}
+            _ => refused.push(listed),
+        }
+    }
+    let Some((first, others)) = refused.split_first() else { return Ok(chosen.into_iter().collect()) };
+    let code = if first.name == "objURI" { Code::UnimplementedObject } else { Code::UnimplementedExtension };
+    let reject = |listed: &Element, named: &[&Element]| {
+        let uris: Vec<String> = named.iter().map(|listed| Excerpt(&listed.token()).to_string()).collect();
+        let mut rejection = listed.reject(code, "is not one that the greeting offers");
+        rejection.refusal.reason += &format!("; not offered: {}", uris.join(", "));
+        rejection
+    };
+    // The first reason names them all, since many clients show no other.
+    Err(Rejection {
+        others: others.iter().map(|other| reject(other, &[other])).collect(),
+        ..reject(first, &refused)
     })
 }
 

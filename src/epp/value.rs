@@ -16,13 +16,15 @@ const MAX_QUOTED: usize = 255;
 pub struct Rejection {
     pub refusal: Box<Refusal>,
     pub element: Option<Box<Element>>,
+    /// Further faults of the same command, each with an `<extValue>` of its own.
+    pub others: Vec<Rejection>,
 }
 
 pub type Result<T> = std::result::Result<T, Rejection>;
 
 impl From<Refusal> for Rejection {
     fn from(refusal: Refusal) -> Self {
-        Self { refusal: refusal.into(), element: None }
+        Self { refusal: refusal.into(), element: None, others: Vec::new() }
     }
 }
 
@@ -63,8 +65,8 @@ impl Element {
 
     pub fn reject(&self, code: Code, why: impl Display) -> Rejection {
         Rejection {
-            refusal: code.because(format!("{} {why}", self.label())).into(),
             element: Some(self.quoted().into()),
+            ..code.because(format!("{} {why}", self.label())).into()
         }
     }
 
@@ -72,7 +74,7 @@ impl Element {
     pub fn reject_unread(&self, code: Code, reason: String) -> Rejection {
         // No prefix but `xml` can be declared for the XML namespace, so it cannot be quoted.
         let quotable = !self.ns.uri().starts_with("http://www.w3.org/");
-        Rejection { refusal: code.because(reason).into(), element: quotable.then(|| self.bare().into()) }
+        Rejection { element: quotable.then(|| self.bare().into()), ..code.because(reason).into() }
     }
 
     /// A child that the schema requires.

@@ -41,6 +41,7 @@ pub struct Registrar {
 #[serde(default)]
 pub struct Profile {
     pub input: Input,
+    pub unknown_services: UnknownServices,
     pub states: States,
     /// The ack that empties the queue still gets a `<msgQ>`, against RFC 5730 §2.6.
     pub last_ack_msgq: bool,
@@ -55,10 +56,20 @@ pub enum Input {
     Lenient,
 }
 
+/// What becomes of a login's URI, or a command's extension, that the greeting does not offer.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum UnknownServices {
+    #[default]
+    Refuse,
+    Ignore,
+}
+
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct ProfilePatch {
     pub input: Option<Input>,
+    pub unknown_services: Option<UnknownServices>,
     pub states: Option<States>,
     pub last_ack_msgq: Option<bool>,
     pub wire: Option<Styles>,
@@ -68,6 +79,7 @@ impl Profile {
     pub fn patched(self, patch: &ProfilePatch) -> Self {
         Self {
             input: patch.input.unwrap_or(self.input),
+            unknown_services: patch.unknown_services.unwrap_or(self.unknown_services),
             states: patch.states.unwrap_or(self.states),
             last_ack_msgq: patch.last_ack_msgq.unwrap_or(self.last_ack_msgq),
             wire: patch.wire.clone().unwrap_or(self.wire),

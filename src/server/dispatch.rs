@@ -2,7 +2,7 @@
 
 use crate::{
     admin::Engine,
-    epp::{Body, Decoded, Rejection, Response},
+    epp::{Body, Parsed, Rejection, Response},
     model::{
         change::Actor,
         command::Outcome,
@@ -61,7 +61,7 @@ pub async fn run(
     Ok((response, None))
 }
 
-pub fn rejection(error: Error, command: &Decoded) -> Rejection {
+pub fn rejection(error: Error, command: &Parsed) -> Rejection {
     match error {
         Error::Refused(refusal) => command.quote(refusal),
         Error::Store(error) => {

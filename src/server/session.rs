@@ -14,7 +14,7 @@ use super::{
 use crate::{
     admin::Engine,
     config::Limits,
-    epp::{self, Body, Decoder, Login, Rejection, Request, Response, frame, style, xml},
+    epp::{self, Body, Decoded, Decoder, Login, Parsed, Rejection, Request, Response, frame, style, xml},
     model::{
         fault::{Fault, FaultKind},
         refusal::Code,
@@ -120,21 +120,23 @@ impl<'a> Session<'a> {
         let (engine, started) = (&*self.shared.engine, Instant::now());
         self.message_styles = None;
         self.refresh_profile().await;
-        let login = self.client().map(|id| (id, self.chosen));
-        let mut decoded = Decoder {
-            offered: self.shared.offered,
-            max_depth: self.shared.limits.depth,
-            input: self.profile.input,
-            login,
+        let mut parsed = Parsed::new(bytes, self.shared.limits.depth);
+        let mut entry = Entry { command: parsed.label(), ..self.entry() };
+        let mut claimed = None;
+        // A login is read under the profile of the registrar that it names.
+        if entry.registrar.is_none()
+            && let Some(id) = parsed.claimed_client()
+        {
+            claimed = engine.registry.account(&id).await.ok().map(|account| account.profile);
+            entry.registrar = Some(id);
         }
-        .decode(bytes);
-
-        let mut entry = Entry { command: decoded.label(), ..self.entry() };
-        entry.registrar = entry.registrar.or_else(|| decoded.claimed_client());
-        let received =
-            Entry { from: Sender::Client, notes: std::mem::take(&mut decoded.notes), ..entry.clone() };
+        let (profile, login) =
+            (claimed.as_ref().unwrap_or(&self.profile), self.client().map(|id| (id, self.chosen)));
+        let Decoded { request, notes } =
+            Decoder { offered: self.shared.offered, profile, login }.decode(&mut parsed);
+        let received = Entry { from: Sender::Client, notes, ..entry.clone() };
         engine.transcript.push(received, || epp::mask_frame(bytes));
-        if decoded.tree.is_none() && frame::lacks_header_length(bytes) {
+        if !parsed.is_xml() && frame::lacks_header_length(bytes) {
             return self.refuse_framing(
                 "the frame ends 4 octets early; the length header must count its own 4 octets",
             );
@@ -146,14 +148,14 @@ impl<'a> Session<'a> {
             .and_then(|command| engine.faults.strike(entry.registrar.as_ref(), command));
         let kind = fault.as_ref().map(|fault| fault.kind);
         entry.notes.extend(fault.as_ref().map(Fault::note));
-        let trid = TrId::new(decoded.cl_trid.clone());
-        let request = std::mem::replace(&mut decoded.request, Ok(Request::Hello));
+        let trid = TrId::new(parsed.cl_trid.clone());
+
         let outcome = match (fault.as_ref().and_then(|fault| fault.code), request) {
             _ if kind == Some(FaultKind::DropBeforeCommit) => return self.hang_up(entry),
             (Some(code), _) => Some(Err(code.because("a fault was injected through the admin API").into())),
             (None, Ok(Request::Hello)) => None,
             (None, Ok(Request::Command(body))) => {
-                Some(self.run(body, &trid).await.map_err(|error| dispatch::rejection(error, &decoded)))
+                Some(self.run(body, &trid).await.map_err(|error| dispatch::rejection(error, &parsed)))
             }
             (None, Err(rejection)) => Some(Err(rejection)),
         };
@@ -162,7 +164,13 @@ impl<'a> Session<'a> {
             Some(outcome) => {
                 entry.reason =
                     outcome.as_ref().err().map(|rejection: &Rejection| rejection.refusal.reason.clone());
-                let response = self.mention_queue(outcome.unwrap_or_else(Response::from)).await;
+                let is_refused_poll = outcome.is_err()
+                    && entry.command.as_ref().is_some_and(|command| command.starts_with("poll:"));
+                let mut response = outcome.unwrap_or_else(Response::from);
+                // RFC 5730 §2.6: while messages wait, every answer to a poll command says so.
+                if is_refused_poll || self.styles().has(Style::MsgqEverywhere) && !response.has_queue() {
+                    response = self.mention_queue(response).await;
+                }
                 let code = response.code;
                 entry.code = Some(code.number());
                 (style::render(response, &trid, self.chosen, self.styles()), code.ends_session())
@@ -260,11 +268,12 @@ impl<'a> Session<'a> {
     }
 
     async fn mention_queue(&self, response: Response) -> Response {
-        if let Some(client) =
-            self.client().filter(|_| self.styles().has(Style::MsgqEverywhere) && !response.has_queue())
+        if let Some(client) = self.client()
             && let Ok(Some(head)) = self.shared.engine.registry.head(client).await
         {
-            return response.with_queue(self.styles().message_id(head.id), head.count);
+            let styles = self.shared.engine.runs.styles_of(head.id);
+            return response
+                .with_queue(styles.as_ref().unwrap_or(&self.profile.wire).message_id(head.id), head.count);
         }
         response
     }

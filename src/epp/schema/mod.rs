@@ -1,5 +1,6 @@
 //! The part of XML Schema that EPP commands use, as tables, and the check of a tree against them.
 
+mod repair;
 mod simple;
 
 pub use self::simple::{Simple, split_zone};
@@ -25,6 +26,8 @@ enum Content {
     Sequence(&'static [Particle]),
     /// A sequence of optional elements, of which there must be one at least.
     SomeOf(&'static [Particle]),
+    /// As `SomeOf`, where the schema lets the element be empty and the RFC's prose does not.
+    Filled(&'static [Particle]),
     /// From one to this many elements of other namespaces, which the caller checks.
     Foreign(usize),
 }
@@ -81,6 +84,10 @@ impl Type {
         Self::of(Content::SomeOf(particles))
     }
 
+    pub const fn filled(particles: &'static [Particle]) -> Self {
+        Self::of(Content::Filled(particles))
+    }
+
     pub const fn foreign(max: usize) -> Self {
         Self::of(Content::Foreign(max))
     }
@@ -107,10 +114,16 @@ impl Type {
                 )),
             _ if !element.text.chars().all(is_xml_space) => Err(element
                 .reject_unread(Code::Syntax, format!("{} must hold elements, not text", element.label()))),
-            Content::SomeOf(particles) if element.children.is_empty() => {
-                fault(&format!("lacks {}", list(element, particles.iter().flat_map(Particle::names))))
+            Content::SomeOf(particles) | Content::Filled(particles) if element.children.is_empty() => {
+                let code = if self.is_unfilled(element) { Code::Missing } else { Code::Syntax };
+                Err(element.reject(
+                    code,
+                    format!("lacks {}", list(element, particles.iter().flat_map(Particle::names))),
+                ))
             }
-            Content::Sequence(particles) | Content::SomeOf(particles) => check_sequence(element, particles),
+            Content::Sequence(particles) | Content::SomeOf(particles) | Content::Filled(particles) => {
+                check_sequence(element, particles)
+            }
             Content::Foreign(max) => match element.children.len() {
                 0 => fault("lacks an element of another namespace"),
                 count if count > max => fault(&format!("must hold one element, not {count}")),

@@ -108,7 +108,7 @@ fn info_shows_less_to_others(store: Store) {
     assert_eq!(shown(y.info("a.example")), [true, false, false, false]);
     assert_eq!(shown(y.domain("info", "a.example", AUTH).ok()), [true, true, true, false]);
     y.domain("info", "a.example", "<authInfo><pw>guess</pw></authInfo>").is(2202);
-    y.domain("info", "a.example", "<authInfo><pw/></authInfo>").is(2202);
+    assert_eq!(shown(y.domain("info", "a.example", "<authInfo><pw/></authInfo>").ok()), [true, false, false, false]);
     y.domain("info", "a.example", &AUTH.replace("<pw>", "<pw roid='C1-SANDBOX'>")).ok();
     y.domain("info", "a.example", &AUTH.replace("<pw>", "<pw roid='C9-SANDBOX'>")).is(2202);
 

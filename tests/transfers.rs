@@ -3,7 +3,9 @@
 use crate::harness::*;
 
 tests! {
-    both: an_approved_transfer_moves_the_domain_and_its_hosts, a_transfer_can_be_rejected_or_cancelled,
+    both: an_auth_info_that_is_not_needed_must_be_right, a_transfer_replaces_only_the_last_auto_renewal,
+        the_operators_years_replace_those_of_the_request,
+        an_approved_transfer_moves_the_domain_and_its_hosts, a_transfer_can_be_rejected_or_cancelled,
         a_request_is_checked, the_sixty_day_lock_says_when_it_ends, silence_approves_after_five_days,
         the_transfer_year_replaces_an_auto_renewal, a_forced_transfer_tells_both, the_sponsor_can_get_change_polls_too,
         a_contact_is_transferred, secure_auth_info_is_strong_hashed_and_reset;
@@ -183,4 +185,47 @@ fn secure_auth_info_is_strong_hashed_and_reset(store: Store) {
     x.domain("transfer:approve", "a.example", "").ok();
     assert!(!y.info("a.example").has("domain:authInfo"));
     x.domain("transfer:request", "a.example", AUTH).is(2202);
+}
+
+fn an_auth_info_that_is_not_needed_must_be_right(store: Store) {
+    let server = Server::with(store, "policy.transfer_lock = '0d'");
+    let (mut x, mut y) = (server.x(), server.y());
+    let (wrong, empty) = (AUTH.replace(SECRET, "guess"), AUTH.replace(SECRET, ""));
+    x.create("a.example", "").ok();
+    x.create_contact("sh8013").ok();
+    for (mapping, name) in [("domain", "a.example"), ("contact", "sh8013")] {
+        for (op, passing) in [("cancel", AUTH), ("cancel", &empty), ("reject", &empty), ("approve", AUTH)] {
+            y.on(mapping, "transfer:request", name, AUTH).is(1001);
+            y.on(mapping, "transfer:query", name, &wrong).is(2202);
+            y.on(mapping, "transfer:query", name, &empty).ok();
+            let party = if op == "cancel" { &mut y } else { &mut x };
+            party.on(mapping, &format!("transfer:{op}"), name, &wrong).is(2202);
+            party.on(mapping, &format!("transfer:{op}"), name, passing).ok();
+        }
+    }
+    x.contact("info", "sh8013", &empty).is(2201);
+}
+
+fn a_transfer_replaces_only_the_last_auto_renewal(store: Store) {
+    let server = Server::with(store, "clock = { start = 2026-12-21, frozen = true }\npolicy.transfer_lock = '0d'");
+    let (mut x, mut y) = (server.x(), server.y());
+    x.create("a.example", "").ok();
+    server.act("/domains/a.example/auto-renew");
+    server.act("/domains/a.example/auto-renew");
+    y.domain("transfer:request", "a.example", &(years(9) + AUTH)).is(2306);
+    assert_has(y.domain("transfer:request", "a.example", AUTH).is(1001).value("domain:exDate"), "2029-12-21");
+    x.domain("transfer:approve", "a.example", "").ok();
+    assert_eq!(y.expiry("a.example"), "2029-12-21");
+}
+
+fn the_operators_years_replace_those_of_the_request(store: Store) {
+    let server = Server::start(store);
+    let cases = [("a.example", json!(0), "2030-07-01"), ("b.example", json!(3), "2033-07-01"), ("c.example", json!(null), "2032-07-01")];
+    for (name, given, expiry) in cases {
+        server.load_domains(&[name]);
+        server.y().domain("transfer:request", name, &(years(2) + AUTH)).is(1001);
+        server.refuse(&format!("/domains/{name}/transfer"), json!({"op": "approve", "years": 10}), 422, "over 10 years");
+        server.post(&format!("/domains/{name}/transfer"), json!({"op": "approve", "years": given}));
+        assert_eq!(server.y().expiry(name), expiry);
+    }
 }

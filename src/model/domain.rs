@@ -182,12 +182,24 @@ impl DomainData {
     /// Closes every grace period, and takes back the time added under those that `refund` picks.
     pub fn close_graces(&mut self, refund: impl Fn(&Grace) -> bool) {
         for grace in std::mem::take(&mut self.graces).iter().rev().filter(|grace| refund(grace)) {
-            // Subtracting months would not undo a trimmed period, nor one from 29 February.
-            self.expires_at = match self.expires_at == grace.to {
-                true => grace.from,
-                false => self.expires_at.minus_months(grace.months),
-            };
+            self.take_back(grace);
         }
+    }
+
+    /// Only while it is in its grace period.
+    pub fn take_back_last_auto_renewal(&mut self) {
+        if let Some(last) = self.graces.iter().rposition(|grace| grace.status == RgpStatus::AutoRenewPeriod) {
+            let grace = self.graces.remove(last);
+            self.take_back(&grace);
+        }
+    }
+
+    fn take_back(&mut self, grace: &Grace) {
+        // Subtracting months would not undo a trimmed period, nor one from 29 February.
+        self.expires_at = match self.expires_at == grace.to {
+            true => grace.from,
+            false => self.expires_at.minus_months(grace.months),
+        };
     }
 
     pub fn contact_ids(&self) -> impl Iterator<Item = &ContactId> {

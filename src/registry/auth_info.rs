@@ -47,6 +47,19 @@ impl Flow<'_> {
     }
 }
 
+/// Checks an authInfo that a command need not have, and says whether there was one. An empty one
+/// counts as absent, since some clients always write the element.
+pub async fn verify_optional<T: Data>(
+    conn: &mut Conn,
+    object: &Object<T>,
+    credential: Option<&Credential>,
+) -> Result<bool> {
+    match credential.filter(|credential| !credential.password.is_empty()) {
+        Some(credential) => verify(conn, object, credential).await.map(|()| true),
+        None => Ok(false),
+    }
+}
+
 /// Checks a credential against the object, or against the contact of it whose ROID it names.
 /// While the object has no authInfo, nothing matches (RFC 9154 §5.3).
 pub async fn verify<T: Data>(conn: &mut Conn, object: &Object<T>, credential: &Credential) -> Result<()> {

@@ -1,6 +1,6 @@
 //! Check, info and transfer query (RFC 5730 §2.9.2).
 
-use super::{Registry, Result, auth_info::verify, flow::load, transfer::expiry_after};
+use super::{Registry, Result, auth_info::verify_optional, flow::load, transfer::expiry_after};
 use crate::model::{
     auth::Credential,
     command::{Availability, HostsShown, Outcome, Query},
@@ -73,13 +73,9 @@ impl Registry {
     ) -> Result<(Object<T>, bool)> {
         let mut conn = self.store.read().await?;
         let object: Object<T> = load(&mut conn, key).await?;
-        let sponsors = object.sponsor == *asker;
-        // Clients that always write the element leave it empty for their own objects.
-        let credential = credential.filter(|credential| !(sponsors && credential.password.is_empty()));
-        if let Some(credential) = &credential {
-            verify(&mut conn, &object, credential).await?;
-        }
-        Ok((object, sponsors || credential.is_some()))
+        let authorized =
+            verify_optional(&mut conn, &object, credential.as_ref()).await? || object.sponsor == *asker;
+        Ok((object, authorized))
     }
 
     async fn info<T: Data>(

@@ -2,7 +2,7 @@
 
 use super::{
     Result,
-    auth_info::verify,
+    auth_info::{verify, verify_optional},
     flow::{Flow, load},
 };
 use crate::model::{
@@ -35,8 +35,18 @@ impl Flow<'_> {
             self.tell_parties(key, &transfer).await?;
             return Ok(Outcome::TransferRequested(key.clone(), transfer));
         }
+        verify_optional(self.tx, &object, command.credential.as_ref()).await?;
         let transfer = match (object.pending_transfer().cloned(), &command.to) {
-            (Some(pending), to) if to.as_ref().is_none_or(|to| *to == pending.gaining) => pending,
+            (Some(pending), to) if to.as_ref().is_none_or(|to| *to == pending.gaining) => {
+                // RFC 5731 §3.2.4 has a registrar's period ignored here. The operator's replaces the request's.
+                let is_restated = !self.by_registrar()
+                    && op == TransferOp::Approve
+                    && (command.keep_expiry || command.period.is_some());
+                match object.data.as_domain().filter(|_| is_restated) {
+                    Some(domain) => Transfer { months: self.months_asked(domain, &command)?, ..pending },
+                    None => pending,
+                }
+            }
             // An operator's forced transfer, which nobody has to request first.
             (_, Some(_)) if op == TransferOp::Approve => {
                 object = self.cancel_pending_transfer(object).await?;
@@ -97,16 +107,7 @@ impl Flow<'_> {
                 );
                 return Err(Code::NotTransferable.because(reason).into());
             }
-            let period = command.period.unwrap_or(Period::YEAR);
-            zone.permit_period(period)?;
-            months = if command.keep_expiry { 0 } else { period.months() };
-            // The usual year is trimmed to the limit; a longer period must fit as asked.
-            if months > Period::YEAR.months() {
-                let mut unwound = domain.clone();
-                unwound.close_graces(|grace| grace.status == RgpStatus::AutoRenewPeriod);
-                zone.permit_expiry(unwound.expires_at.plus_months(months), self.now)
-                    .map_err(|refusal| refusal.field("years"))?;
-            }
+            months = self.months_asked(domain, command)?;
         }
         Ok(Transfer {
             status: TransferStatus::Pending,
@@ -118,6 +119,21 @@ impl Flow<'_> {
             expires_at: expiry_after(object, months, self.policy, self.now),
             command: self.by_registrar().then(|| self.actor.trid.clone()),
         })
+    }
+
+    /// What the command would add to the domain's registration.
+    fn months_asked(&self, domain: &DomainData, command: &TransferCommand) -> Result<u32, Refusal> {
+        let (zone, period) = (self.policy.for_domain(&domain.name), command.period.unwrap_or(Period::YEAR));
+        zone.permit_period(period)?;
+        let months = if command.keep_expiry { 0 } else { period.months() };
+        // The usual year is trimmed to the limit; a longer period must fit as asked.
+        if months > Period::YEAR.months() {
+            let mut unwound = domain.clone();
+            unwound.take_back_last_auto_renewal();
+            zone.permit_expiry(unwound.expires_at.plus_months(months), self.now)
+                .map_err(|refusal| refusal.field("years"))?;
+        }
+        Ok(months)
     }
 
     /// The status that `op` ends a transfer with, if the actor is the one to end it so.
@@ -205,11 +221,14 @@ impl Flow<'_> {
     }
 }
 
-/// The transfer's period takes the place of an auto-renewal that is still in its grace period.
+/// The transfer's period takes the place of the last auto-renewal, if that is still in its grace period.
 /// Gives the new expiry, unless the transfer is one that adds no time.
 fn add_period(domain: &mut DomainData, months: u32, policy: &Policy, now: Time) -> Option<Time> {
     let zone = policy.for_domain(&domain.name);
-    domain.close_graces(|grace| months > 0 && grace.status == RgpStatus::AutoRenewPeriod);
+    if months > 0 {
+        domain.take_back_last_auto_renewal();
+    }
+    domain.graces.clear();
     (months > 0).then(|| {
         domain.extend(
             months,

@@ -5,7 +5,8 @@ use std::collections::BTreeSet;
 use crate::harness::*;
 
 tests! {
-    both: the_matrix_covers_every_operation_and_op, an_operator_never_makes_a_forbidden_combination,
+    both: a_field_that_would_do_nothing_is_refused,
+        the_matrix_covers_every_operation_and_op, an_operator_never_makes_a_forbidden_combination,
         a_purge_tells_of_its_side_effects, a_cds_scan_is_one_update, bulk_says_what_happened_to_each,
         a_portfolio_moves_whole, history_has_each_change;
 }
@@ -197,4 +198,28 @@ fn history_has_each_change(store: Store) {
     assert_eq!((&history[0]["after"], &history[1]["after"]["statuses"]), (&history[1]["before"], &json!(["pendingDelete", "inactive"])));
     assert!(!history.to_string().contains(SECRET));
     assert_eq!(server.call("GET", "/domains/b.example/history", "").0, 404);
+}
+
+fn a_field_that_would_do_nothing_is_refused(store: Store) {
+    let server = Server::start(store);
+    server.load(json!({"domains": [{"name": "a.example"}], "contacts": [{"id": "sh8013"}], "hosts": [{"name": "ns.example.net"}]}));
+    server.post("/domains/a.example/transfer", json!({"to": "ClientY"}));
+    let before = server.get("/export");
+    let glued = json!({"name": "ns.example.net", "form": "objects", "addresses": ["192.0.2.1"]});
+    let dated = json!({"name": "b.example", "registrar": "ClientX", "created_at": "2029-01-01", "expires_at": "2031-01-01", "years": 5});
+    for (path, body, field) in [
+        ("/domains/a.example/transfer", json!({"op": "cancel", "years": 2}), "years"),
+        ("/contacts/sh8013/transfer", json!({"to": "ClientY", "years": 1}), "years"),
+        ("/domains/a.example/lock", json!({"reason": null, "reason_lang": "fr"}), "reason_lang"),
+        ("/domains/a.example/update", json!({"add": {"ns": [glued]}}), "add.ns"),
+        ("/domains", dated, "years"),
+        ("/change-requests/tk1/approve", json!({"case": {"type": "urs", "id": "1"}}), "case"),
+        ("/domains/a.example/delete?purge=true", json!({}), "purge"),
+        ("/reset?registrar=ClientY", json!({}), "registrar"),
+    ] {
+        assert_eq!(server.refuse(path, body, 422, "")["field"], field);
+    }
+    assert_eq!(server.call("DELETE", "/faults", r#"{"registrar": "ClientY"}"#).1["field"], "registrar");
+    server.cli("domain list --years 2").failed(2, "no use for `years`");
+    assert_eq!(server.get("/export"), before);
 }

@@ -42,9 +42,13 @@ pub fn actor(fields: &mut Fields, who: &'static str, reason: Option<&'static str
     let names = ["who", "reason", "reason_lang", "case", "states"];
     let common: Common =
         read(names.into_iter().filter_map(|name| fields.shift_remove_entry(name)).collect())?;
+    let reason = common.reason.unwrap_or(reason.map(Reason::literal));
+    if reason.is_none() && common.reason_lang.is_some() {
+        return Err(Problem::invalid("reason_lang", "there is no reason for it to be the language of"));
+    }
     Ok(Actor {
         case: common.case,
-        reason: common.reason.unwrap_or(reason.map(Reason::literal)),
+        reason,
         reason_lang: common.reason_lang,
         states: common.states,
         ..Actor::operator(common.who.unwrap_or_else(|| Who::literal(who)))
@@ -109,7 +113,7 @@ struct Transfer {
     op: Option<TransferOp>,
     /// The gaining registrar. With `approve`, the transfer is made at once.
     to: Option<ClientId>,
-    /// What a domain's registration grows by: one year if left out, or 0.
+    /// What a domain's registration grows by: one year if left out, or 0. On an approval, it replaces what was requested.
     years: Option<TransferYears>,
 }
 

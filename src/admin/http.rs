@@ -8,7 +8,7 @@ use std::{
 use axum::{
     Router,
     extract::{FromRequestParts, RawPathParams, Request, State},
-    http::{HeaderMap, HeaderValue, StatusCode, header, request::Parts},
+    http::{HeaderMap, HeaderValue, Method, StatusCode, header, request::Parts},
     response::{IntoResponse, Response},
     routing::{MethodFilter, MethodRouter, get, post},
 };
@@ -164,8 +164,24 @@ async fn admit(app: &App, route: &Route, request: Request) -> Result<Call> {
         body,
         key: None,
     };
+    refuse_misplaced(route, &call)?;
     call.key = idempotency(&parts, &call)?;
     Ok(call)
+}
+
+/// A field where the route does not look would be lost: `POST /reset?registrar=X` would reset everyone.
+fn refuse_misplaced(route: &Route, call: &Call) -> Result<()> {
+    let in_query = form_urlencoded::parse(call.query.as_bytes()).next().map(|(name, _)| name.into_owned());
+    let in_body = || call.fields().ok()?.keys().next().cloned();
+    match (&route.params, &route.body) {
+        _ if route.method == Method::GET => None,
+        (None, _) if in_query.is_some() => {
+            in_query.map(|name| (name, "this route takes no query parameters"))
+        }
+        (_, None) => in_body().map(|name| (name, "this route takes no body")),
+        _ => None,
+    }
+    .map_or(Ok(()), |(name, why)| Err(Problem::invalid(name, why)))
 }
 
 fn idempotency(parts: &Parts, call: &Call) -> Result<Option<Idempotency>> {

@@ -83,7 +83,7 @@ impl Planned {
         Ok(Self { actor, command: Box::new(|_| command) })
     }
 
-    pub fn create(kind: Kind, mut fields: Fields) -> Result<Self> {
+    pub fn create(kind: Kind, mut fields: Fields, now: Time) -> Result<Self> {
         fn draft<D: Draft + DeserializeOwned>(
             fields: Fields,
         ) -> Result<Box<dyn FnOnce(Time) -> Command + Send>> {
@@ -92,7 +92,10 @@ impl Planned {
         }
         let actor = action::actor(&mut fields, OPERATOR, Some("Registry create"))?;
         let command = match kind {
-            Kind::Domain => draft::<DomainDraft>(fields),
+            Kind::Domain => {
+                read::<DomainDraft>(fields.clone())?.check(now)?;
+                draft::<DomainDraft>(fields)
+            }
             Kind::Host => draft::<HostDraft>(fields),
             Kind::Contact => draft::<ContactDraft>(fields),
         }?;
@@ -120,7 +123,9 @@ fn of_kind(kind: Kind) -> [Route; 4] {
     };
     let create =
         Route::json(Method::POST, format!("/{kind}s"), format!("Create a {kind}"), move |call| async move {
-            Planned::create(kind, call.fields()?)?.run(&call.engine.registry, call.key).await
+            Planned::create(kind, call.fields()?, call.engine.registry.recent_time())?
+                .run(&call.engine.registry, call.key)
+                .await
         });
     [
         Route::typed(

@@ -8,6 +8,7 @@ use serde_json::json;
 use super::{
     action::{self, Common, OPERATOR, merged},
     call::{Limit, NoFields, read},
+    problem::Problem,
     route::{Route, whole},
 };
 use crate::model::{
@@ -43,6 +44,12 @@ fn decide(verb: &str, summary: &str, approve: bool) -> Route {
             let mut fields = call.fields()?;
             let actor = action::actor(&mut fields, OPERATOR, None)?;
             let NoFields {} = read(fields)?;
+            if actor.case.is_some() {
+                return Err(Problem::invalid(
+                    "case",
+                    "the case of a change request's messages is the request itself",
+                ));
+            }
             let (request, receipt) =
                 call.engine.registry.decide(actor, call.key.clone(), call.id()?, approve).await?;
             Ok(Decision { request, receipt })

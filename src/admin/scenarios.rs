@@ -111,7 +111,7 @@ fn take_text(fields: &mut Fields, name: &str) -> Result<Option<String>> {
     }
 }
 
-fn plan(mut fields: Fields) -> Result<(String, Step)> {
+fn plan(mut fields: Fields, now: Time) -> Result<(String, Step)> {
     if let Some(span) = take_text(&mut fields, "advance")? {
         return match (span.parse(), fields.keys().next()) {
             (_, Some(other)) => Err(Problem::invalid(other, "a clock step has no other field")),
@@ -135,7 +135,7 @@ fn plan(mut fields: Fields) -> Result<(String, Step)> {
         let summary = format!("{verb} {key}");
         if verb == "create" {
             fields.insert((if kind == Kind::Contact { "id" } else { "name" }).into(), name.into());
-            return Ok((summary, Step::One(Planned::create(kind, fields)?)));
+            return Ok((summary, Step::One(Planned::create(kind, fields, now)?)));
         }
         return Ok((summary, Step::One(Planned::action(find(kind)?, key, fields)?)));
     }
@@ -184,7 +184,9 @@ async fn play(call: Call, Scenario { mut vars, steps, .. }: Scenario) -> Result<
     let mut planned = Vec::new();
     for (index, mut fields) in steps.into_iter().enumerate() {
         fields.values_mut().for_each(|value| substitute(value, &vars));
-        planned.push(plan(fields).map_err(|problem| at_step(index, problem))?);
+        planned.push(
+            plan(fields, call.engine.registry.recent_time()).map_err(|problem| at_step(index, problem))?,
+        );
     }
     let mut steps = Vec::new();
     for (index, (summary, step)) in planned.into_iter().enumerate() {

@@ -146,6 +146,17 @@ pub fn run(kind: Kind, args: Args) -> Result<()> {
     let identifier = if kind == Kind::Contact { "id" } else { "name" };
     let one = |name: &str| format!("/{kind}s/{}", escape(name));
     let is_action = actions().iter().any(|it| it.kind == kind && it.name == action);
+    if matches!(action, "list" | "show" | "history") {
+        let is_unused = |field: &&String| action != "list" || *field != "registrar";
+        let unused = body.as_object().and_then(|fields| fields.keys().find(is_unused));
+        if let Some(field) =
+            unused.map(|field| field.replace('_', "-")).or(args.all_of.as_ref().map(|_| "all-of".into()))
+        {
+            bail!("{action} only reads, and has no use for `{field}`");
+        }
+    } else if args.all_of.is_some() && args.registrar.is_some() {
+        bail!("--all-of names the registrar already; leave out --registrar");
+    }
     match (action, args.names.as_slice(), &args.all_of) {
         ("list", [], None) => {
             let filter =

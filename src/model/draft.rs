@@ -14,6 +14,7 @@ use super::{
     moment::Moment,
     name::DomainName,
     object::Phase,
+    refusal::{Code, Refusal},
     registrar::NewRegistrar,
     status::StatusEntry,
     text::{ClientId, ContactId},
@@ -56,8 +57,8 @@ pub struct DomainDraft {
     created_at: Option<Moment>,
     #[serde(default)]
     statuses: Vec<StatusEntry>,
-    #[serde(default)]
-    years: Years,
+    /// One, if left out.
+    years: Option<Years>,
     expires_at: Option<Moment>,
     /// Makes a domain that is deleted, and at the start of this phase.
     state: Option<Phase>,
@@ -110,10 +111,28 @@ fn origin(sponsor: ClientId, created_at: Option<Moment>, statuses: Vec<StatusEnt
     Origin { sponsor, created_at: created_at.map(|moment| moment.resolve(now)), statuses }
 }
 
+impl DomainDraft {
+    /// Refuses `years` where the two dates leave it nothing to decide.
+    pub fn check(&self, now: Time) -> Result<(), Refusal> {
+        let (Some(Years(period)), Some(created), Some(expires)) =
+            (self.years, self.created_at, self.expires_at)
+        else {
+            return Ok(());
+        };
+        match created.resolve(now).plus_months(period.months()).date() == expires.resolve(now).date() {
+            true => Ok(()),
+            false => Err(Code::Policy
+                .because("created_at and expires_at are not that many years apart; give two of the three")
+                .field("years")),
+        }
+    }
+}
+
 impl Draft for DomainDraft {
     fn command(self, now: Time) -> Command {
         let Self { name, registrant, contacts, ns, ds, keys, max_sig_life, auth_info, .. } = self;
-        let (period, mut expires_at) = (self.years.0, self.expires_at.map(|moment| moment.resolve(now)));
+        let (period, mut expires_at) =
+            (self.years.unwrap_or_default().0, self.expires_at.map(|moment| moment.resolve(now)));
         let implied = if self.is_established && self.created_at.is_none() {
             let (expiry, year_ago) = (*expires_at.get_or_insert(now.plus_months(12)), now.minus_months(12));
             (1..).map(|years| expiry.minus_months(years * 12)).find(|anniversary| *anniversary <= year_ago)

@@ -28,6 +28,12 @@ impl Flow<'_> {
         } else {
             TransferOp::Approve
         });
+        let adds_time =
+            object.data.as_domain().is_some() && matches!(op, TransferOp::Request | TransferOp::Approve);
+        if !self.by_registrar() && command.period.is_some() && !adds_time {
+            let reason = "only the request or approval of a domain's transfer adds years";
+            return Err(Code::Policy.because(reason).field("years").into());
+        }
         if op == TransferOp::Request {
             let transfer = self.propose(&mut object, &command).await?;
             let requested = Object { transfer: Some(transfer.clone()), ..object.clone() };

@@ -76,7 +76,7 @@ impl Flow<'_> {
 
 /// RFC 5731 §1.1: a registry takes host objects or host attributes, never both.
 pub fn require_form(server: &NameServer, form: NsForm) -> Result<(), Refusal> {
-    let given = server.form.or((!server.addresses.is_empty()).then_some(NsForm::Attributes));
+    let given = (!server.addresses.is_empty()).then_some(NsForm::Attributes).or(server.form);
     match given.filter(|given| *given != form) {
         Some(given) => Err(Code::Policy
             .because(format!("this zone takes name servers as {form}, not as {given}"))

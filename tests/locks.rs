@@ -3,7 +3,8 @@
 use crate::harness::*;
 
 tests! {
-    both: rollback_restores_exactly_what_was_there, rollback_brings_back_glue_and_hosts, rollback_does_not_follow_a_host_elsewhere, locks_overlap,
+    both: a_lock_that_holds_nothing_is_gone,
+        rollback_restores_exactly_what_was_there, rollback_brings_back_glue_and_hosts, rollback_does_not_follow_a_host_elsewhere, locks_overlap,
         the_operator_can_remove_a_status_that_a_lock_holds, a_suspended_domain_is_not_renewed;
 }
 
@@ -108,4 +109,29 @@ fn a_suspended_domain_is_not_renewed(store: Store) {
     x.drain();
     server.advance("6mo");
     x.told(["before autoDelete a.example", "after autoDelete a.example"]);
+}
+
+fn a_lock_that_holds_nothing_is_gone(store: Store) {
+    let server = Server::start(store);
+    server.load(json!({"domains": [{"name": "a.example"}, {"name": "b.example"}], "hosts": [{"name": "ns.example.net"}]}));
+    let all: Vec<&str> = LOCKS.split(' ').collect();
+    let remove = |path: &str, statuses: &[&str]| {
+        server.post(&format!("{path}/update"), json!({"remove": {"statuses": statuses}}));
+        column(&server.get(path)["locks"], "type")
+    };
+    server.post("/domains/a.example/urs-lock", json!({"case": {"type": "urs", "id": "first"}}));
+    server.act("/domains/a.example/lock");
+    assert_eq!(remove("/domains/a.example", &all[..2]), ["urs", "registry"]);
+    assert_eq!(remove("/domains/a.example", &all[2..]), [""; 0]);
+    server.refuse("/domains/a.example/urs-rollback", json!({}), 409, "has no URS lock");
+    server.act("/domains/a.example/urs-lock");
+    assert_ne!(server.get("/domains/a.example")["locks"][0]["case"]["id"], "first");
+
+    server.act("/hosts/ns.example.net/lock");
+    assert_eq!(remove("/hosts/ns.example.net", &all[..2]), [""; 0]);
+
+    server.act("/domains/b.example/urs-suspend");
+    assert_eq!(remove("/domains/b.example", &all), [""; 0]);
+    server.act("/domains/b.example/urs-rollback");
+    assert_eq!(server.get("/domains/b.example")["ns"], json!([]));
 }

@@ -153,7 +153,7 @@ pub struct Object<T> {
     pub updated_at: Option<Time>,
     pub transferred_at: Option<Time>,
     pub statuses: Statuses,
-    /// The locks in force, each with the case it was set under.
+    /// The case that each lock was set under. A lock is in force only while it holds a status.
     pub locks: BTreeMap<Lock, Option<Case>>,
     pub auth_info: Option<AuthInfo>,
     pub deletion: Option<Deletion>,
@@ -223,6 +223,12 @@ impl<T: Data> Object<T> {
         } else {
             None
         }
+    }
+
+    /// The locks that still hold a status, each with its case.
+    pub fn locks_in_force(&self) -> impl Iterator<Item = (Lock, Option<&Case>)> {
+        let held = self.locks.iter().filter(|(lock, _)| self.statuses.is_held_by(**lock));
+        held.map(|(lock, case)| (*lock, case.as_ref()))
     }
 
     pub fn status_rules(&self, by_registrar: bool) -> StatusRules {

@@ -193,6 +193,10 @@ impl Statuses {
         }
     }
 
+    pub fn is_held_by(&self, lock: Lock) -> bool {
+        self.0.values().any(|hold| hold.locks.contains(&lock))
+    }
+
     pub fn unlock(&mut self, lock: Lock) {
         self.0.retain(|_, hold| {
             hold.locks.remove(&lock);

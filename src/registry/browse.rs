@@ -49,7 +49,10 @@ impl Registry {
             info: object.info(),
             next_event: object.next_event(&self.policy).map(|(at, event)| NextEvent { event, at }),
             suspended: object.data.as_domain().is_some_and(|domain| domain.suspended.is_some()),
-            locks: object.locks.into_iter().map(|(lock, case)| LockView { lock, case }).collect(),
+            locks: object
+                .locks_in_force()
+                .map(|(lock, case)| LockView { lock, case: case.cloned() })
+                .collect(),
             transfer: object.transfer,
         }
     }

@@ -20,7 +20,7 @@ impl Flow<'_> {
     pub async fn unlock<T: Data>(&mut self, key: &Key, lock: Lock) -> Result<Outcome> {
         let before: Object<T> = self.load_own(key).await?;
         let mut object = before.clone();
-        let Some(case) = object.locks.remove(&lock) else {
+        let Some(case) = take_lock(&mut object, lock) else {
             return Err(Code::StatusProhibits.because(format!("{key} has no {lock}")).into());
         };
         self.actor.case = self.actor.case.take().or(case);
@@ -30,8 +30,8 @@ impl Flow<'_> {
 
     /// Gives the object as it is and as it will be when locked.
     pub async fn begin_lock<T: Data>(&mut self, key: &Key, lock: Lock) -> Result<(Object<T>, Object<T>)> {
-        let object: Object<T> = self.load_own(key).await?;
-        let standing = object.locks.get(&lock).cloned().flatten();
+        let mut object: Object<T> = self.load_own(key).await?;
+        let standing = take_lock(&mut object, lock).flatten();
         self.actor.case = self.actor.case.take().or(standing).or_else(|| match lock {
             Lock::Urs => Some(Case::urs(CaseId::numbered("urs", object.id))),
             Lock::Udrp => Some(Case::udrp(CaseId::numbered("udrp", object.id))),
@@ -61,4 +61,11 @@ impl Flow<'_> {
         self.alter(before, object, Alteration::Update).await?;
         Ok(Outcome::Done)
     }
+}
+
+/// The case of a lock that stands. A URS suspension can be undone even if its statuses have gone.
+fn take_lock<T: Data>(object: &mut Object<T>, lock: Lock) -> Option<Option<Case>> {
+    let is_suspended =
+        lock == Lock::Urs && object.data.as_domain().is_some_and(|domain| domain.suspended.is_some());
+    object.locks.remove(&lock).filter(|_| is_suspended || object.statuses.is_held_by(lock))
 }

@@ -13,6 +13,7 @@ pub mod draft;
 mod edit;
 pub mod fault;
 pub mod host;
+mod idn;
 pub mod info;
 pub mod message;
 pub mod moment;

@@ -1,9 +1,7 @@
 //! Domain, host and zone names: RFC 1123 syntax, lower case, with valid A-labels.
 
-use icu_properties::{CodePointMapData, props::GeneralCategory};
-use idna::uts46::{AsciiDenyList, Hyphens, Uts46};
-
 use super::{
+    idn,
     refusal::{Code, Refusal},
     text::{Invalid, checked_text},
 };
@@ -62,35 +60,12 @@ fn label(label: &str) -> Result<(), Invalid> {
         "must have only letters, digits and hyphens in its labels"
     } else if label.starts_with('-') || label.ends_with('-') {
         "must have no label that starts or ends with a hyphen"
-    } else if label.starts_with("xn--") && !is_a_label(label) {
+    } else if label.starts_with("xn--") && idn::u_label(label).is_none() {
         "must have a valid IDNA2008 A-label after xn--"
     } else {
         return Ok(());
     };
     Err(Invalid::new(why))
-}
-
-fn is_a_label(label: &str) -> bool {
-    let (unicode, outcome) = Uts46::new().to_unicode(label.as_bytes(), AsciiDenyList::STD3, Hyphens::Check);
-    outcome.is_ok() && unicode.chars().all(idna2008_permits)
-}
-
-/// UTS #46 lets symbols and emoji through. RFC 5892 has letters, digits, marks and a few exceptions.
-fn idna2008_permits(c: char) -> bool {
-    use GeneralCategory::*;
-    const EXCEPTIONS: &str =
-        "-\u{B7}\u{375}\u{5F3}\u{5F4}\u{6FD}\u{6FE}\u{F0B}\u{200C}\u{200D}\u{3007}\u{30FB}";
-    EXCEPTIONS.contains(c)
-        || matches!(
-            CodePointMapData::<GeneralCategory>::new().get(c),
-            LowercaseLetter
-                | UppercaseLetter
-                | OtherLetter
-                | ModifierLetter
-                | NonspacingMark
-                | SpacingMark
-                | DecimalNumber
-        )
 }
 
 impl Zone {
@@ -101,7 +76,22 @@ impl Zone {
 }
 
 impl DomainName {
+    /// The rules of IDNA2008 that parsing leaves out. They are for new names, since a store may hold
+    /// an older one that breaks them.
+    pub fn require_idna2008(&self) -> Result<(), Refusal> {
+        let is_broken = |label: &&str| {
+            label.starts_with("xn--") && !idn::u_label(label).is_some_and(|it| idn::is_permitted(&it))
+        };
+        match self.split('.').find(is_broken) {
+            Some(label) => Err(Code::ValueSyntax
+                .because(format!("{label} is not a valid IDNA2008 A-label"))
+                .part("name")),
+            None => Ok(()),
+        }
+    }
+
     pub fn require_qualified(&self) -> Result<(), Refusal> {
+        self.require_idna2008()?;
         match self.contains('.') {
             true => Ok(()),
             false => Err(Code::ValueSyntax

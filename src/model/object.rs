@@ -66,6 +66,11 @@ impl Key {
     }
 
     pub fn missing(&self) -> Refusal {
+        if let Self::Domain(name) | Self::Host(name) = self
+            && let Err(malformed) = name.require_idna2008()
+        {
+            return malformed;
+        }
         Code::NotFound.because(format!("{self} does not exist")).part("name")
     }
 

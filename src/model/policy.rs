@@ -161,7 +161,7 @@ impl Policy {
         self.zones.iter().filter(|(zone, _)| name.is_within(zone)).max_by_key(|(zone, _)| depth(zone))
     }
 
-    /// The zone that `name` is directly under. A name can be both a zone and a domain of its parent.
+    /// The zone that `name` is directly under.
     pub fn zone_of_domain(&self, name: &DomainName) -> Option<(&Zone, &ZonePolicy)> {
         let parent = name.split_once('.').map_or(".", |(_, parent)| parent);
         self.zones.iter().find(|(zone, _)| ***zone == *parent)
@@ -171,9 +171,19 @@ impl Policy {
         self.zone_of_domain(name).map_or(&self.defaults, |(_, policy)| policy)
     }
 
+    pub fn holds_zone(&self, name: &DomainName) -> bool {
+        self.zones
+            .keys()
+            .any(|zone| zone.strip_suffix(&**name).is_some_and(|rest| rest.is_empty() || rest.ends_with('.')))
+    }
+
     /// The zone in which `name` could be registered.
     pub fn registrable(&self, name: &DomainName) -> Result<&ZonePolicy, Refusal> {
+        name.require_idna2008().map_err(|refusal| refusal.field("name"))?;
         let refusal = match self.zone_of_domain(name) {
+            Some(_) if self.holds_zone(name) => {
+                Code::Policy.because(format!("{name} is a zone served here, or has one below it"))
+            }
             Some((_, policy)) => {
                 if !name.has_reserved_hyphens() {
                     return Ok(policy);

@@ -54,6 +54,7 @@ impl Registry {
         }
         let name: DomainName = name.parse().map_err(|_| INVALID)?;
         let (checked, against_policy) = match kind {
+            Kind::Domain if self.policy.holds_zone(&name) => return Err("Is a zone served here"),
             Kind::Domain => (self.policy.registrable(&name).map(drop), "Not in a zone served here"),
             _ => (self.policy.superordinate(&name).map(drop), "Cannot be a host object here"),
         };

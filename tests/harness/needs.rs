@@ -65,7 +65,7 @@ impl Need {
             Self::Schemas => spec().join("xsd/all.xsd").exists() && runs("xmllint", &["--version"]),
             Self::Python => runs("python3", &["-c", "import sys, ssl; assert sys.version_info >= (3, 10)"]),
             Self::PythonTools => {
-                let modules = "'pyepp', 'epptools', 'pytest', 'schemathesis', 'playwright'";
+                let modules = "'idna', 'pyepp', 'epptools', 'pytest', 'schemathesis', 'playwright'";
                 runs(
                     "python3",
                     &[

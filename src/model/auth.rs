@@ -122,18 +122,23 @@ impl AuthInfo {
         }
     }
 
-    /// RFC 9154 §4.1: too short for 128 bits over its own alphabet, or plainly repetitive.
+    /// Whether no generator of RFC 9154 §4.1 would have made it: it is too short, or plainly repetitive.
+    ///
+    /// A value does not show its generator's alphabet, since chance can leave a whole class of
+    /// characters out. So its length is held against the largest, which needs 20 for 128 bits.
     pub fn is_weak(&self) -> bool {
         let Self::Plain(plain) = self else { return false };
-        let has = |class: fn(&char) -> bool| plain.chars().any(|c| class(&c));
-        let letters = u32::from(has(char::is_ascii_lowercase)) + u32::from(has(char::is_ascii_uppercase));
-        // A random value may happen to hold no digit, so digits are always counted in.
-        let alphabet = 10 + 26 * letters + 32 * u32::from(has(|c| !c.is_ascii_alphanumeric()));
-        let bits: f64 = plain.chars().map(|_| f64::from(alphabet).log2()).sum();
-        let distinct: std::collections::BTreeSet<char> = plain.chars().collect();
-        // Twenty characters is the RFC's own length for 128 bits of printable ASCII.
-        let printable = letters == 2 && plain.chars().count() >= 20;
-        (bits < 128.0 && !printable) || distinct.len() < 8
+        let chars: Vec<char> = plain.chars().collect();
+        let mut few = Vec::new();
+        let is_varied = chars.iter().any(|c| {
+            few.extend((!few.contains(c)).then_some(*c));
+            few.len() == 8
+        });
+        // A long value from a small alphabet, such as 39 digits, can do with few distinct characters.
+        let bits: f64 = chars.iter().map(|_| (few.len() as f64).log2()).sum();
+        let repeats = (1..=chars.len() / 2)
+            .any(|block| chars.iter().zip(chars.iter().skip(block)).all(|(a, b)| a == b));
+        chars.len() < 20 || repeats || !is_varied && bits < 100.0
     }
 }
 
@@ -148,5 +153,47 @@ pub struct Credential {
 impl fmt::Debug for Credential {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("Credential(..)")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{Rng, SeedableRng, rngs::Xoshiro256PlusPlus};
+
+    use super::*;
+
+    fn assert_strong(alphabet: &[u8], length: usize, count: usize) {
+        let mut rng = Xoshiro256PlusPlus::seed_from_u64(9154);
+        for _ in 0..count {
+            let value: String =
+                (0..length).map(|_| char::from(alphabet[rng.next_u32() as usize % alphabet.len()])).collect();
+            assert!(!AuthInfo::Plain(value.clone()).is_weak(), "{value}");
+        }
+    }
+
+    #[test]
+    fn a_million_values_of_printable_ascii_are_strong() {
+        assert_strong(&(0x21..=0x7E).collect::<Vec<_>>(), 20, 1_000_000);
+    }
+
+    #[test]
+    fn a_million_case_insensitive_alphanumeric_values_are_strong() {
+        assert_strong(b"abcdefghijklmnopqrstuvwxyz0123456789", 25, 1_000_000);
+    }
+
+    #[test]
+    fn other_alphabets_are_strong_at_the_length_that_the_formula_gives() {
+        assert_strong(b"ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789", 25, 20_000);
+        assert_strong(b"0123456789abcdef", 32, 20_000);
+        assert_strong(b"0123456789", 39, 20_000);
+    }
+
+    #[test]
+    fn short_or_repetitive_values_are_weak() {
+        for weak in
+            ["Zq7-hV2m!Kp9xW4t#Lc", "Password1!Password1!", "aabbaabbbbaaababbaaababb", &"a".repeat(200)]
+        {
+            assert!(AuthInfo::Plain(weak.into()).is_weak(), "{weak}");
+        }
     }
 }

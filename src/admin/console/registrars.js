@@ -8,7 +8,7 @@ import { form } from "./form.js";
 
 /** @type {(registrar: Json) => Promise<HTMLElement>} */
 async function entry({ id, profile, queued, client_cert_sha256 }) {
-  const traits = [profile.input, profile.states, profile.last_ack_msgq && "msgQ on the last ack", client_cert_sha256 && "client certificate", ...profile.wire];
+  const traits = [profile.input, profile.unknown_services === "ignore" && "ignores unknown services", profile.states, profile.last_ack_msgq && "msgQ on the last ack", client_cert_sha256 && "client certificate", ...profile.wire];
   const fields = await form("PATCH /registrars/{id}", { submit: "Save", id, values: { profile, client_cert_sha256 }, first: ["profile"], done: () => `Saved ${id}.` });
   return item([h("strong", {}, id), " ", ...traits.filter(Boolean).map(badge)], h("p", {}, link(`${queued} waiting in its queue`, "queues", id)), fields);
 }

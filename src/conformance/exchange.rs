@@ -3,7 +3,10 @@
 use std::collections::HashMap;
 
 use crate::{
-    epp::xml::{self, Element},
+    epp::{
+        client::Polled,
+        xml::{self, Element},
+    },
     model::{
         fault::FAULT_NOTE,
         transcript::{Entry, Sender},
@@ -18,8 +21,8 @@ pub struct Exchange {
     pub answered: Entry,
     /// The client's frame, if it is XML.
     pub request: Option<Element>,
-    /// The id of the message that the answer carried.
-    pub served: Option<String>,
+    /// The message that the answer carried, as it was sent.
+    pub served: Option<Polled>,
 }
 
 impl Exchange {
@@ -36,7 +39,7 @@ impl Exchange {
             let response = (entry.code == Some(1301))
                 .then(|| xml::parse(entry.xml.trim_start_matches('\u{FEFF}'), DEPTH).ok())
                 .flatten();
-            let served = response.and_then(|root| root.get("response")?.get("msgQ")?.attribute("id"));
+            let served = response.as_ref().and_then(Polled::read);
             exchanges.push(Self {
                 request: xml::parse(&asked.xml, DEPTH).ok(),
                 asked,

@@ -4,17 +4,13 @@ use serde_json::{Map, Value, json};
 
 use super::{
     case::Case,
+    compare::{compare, text},
     exchange::Exchange,
     report::{CaseReport, Comparison, FieldReport, MessageReport},
 };
 use crate::{
     epp::client::{self, Polled},
-    model::{
-        service::Service,
-        text::{Excerpt, collapse},
-        time::Time,
-        wire::Style,
-    },
+    model::{service::Service, text::Excerpt},
 };
 
 pub type Answer = Map<String, Value>;
@@ -38,10 +34,6 @@ const ACK: &str = "(RFC 5730 §2.9.2.3)";
 /// A number is taken for the id that it spells.
 pub fn id_of(answer: &Answer) -> Option<String> {
     answer.get("id").filter(|id| id.is_string() || id.is_number()).map(text)
-}
-
-fn text(value: &Value) -> String {
-    value.as_str().map_or_else(|| value.to_string(), collapse)
 }
 
 /// `answers` is `None` if the client was not asked for any.
@@ -73,7 +65,7 @@ pub fn grade(
         session(case, exchanges, &mut report);
         acks(case, expected, exchanges, &mut report);
         match answers {
-            Some(answers) => understanding(case, expected, answers, &mut report),
+            Some(answers) => understanding(case, expected, exchanges, answers, &mut report),
             None => report.warn("not reported: no answers were posted, so only the server's view is graded"),
         }
     }
@@ -101,7 +93,7 @@ fn session(case: &Case, exchanges: &[Exchange], report: &mut CaseReport) {
 fn acks(case: &Case, expected: &[(i64, Polled)], exchanges: &[Exchange], report: &mut CaseReport) {
     let (mut served, mut acked): (Vec<&str>, Vec<String>) = Default::default();
     for exchange in exchanges {
-        served.extend(exchange.served.as_deref());
+        served.extend(exchange.served.as_ref().map(|message| message.id.as_str()));
         let Some(id) = exchange.acked() else { continue };
         let shown = Excerpt(&id).to_string();
         if !served.contains(&id.as_str()) {
@@ -123,7 +115,13 @@ fn acks(case: &Case, expected: &[(i64, Polled)], exchanges: &[Exchange], report:
     }
 }
 
-fn understanding(case: &Case, expected: &[(i64, Polled)], answers: &[Answer], report: &mut CaseReport) {
+fn understanding(
+    case: &Case,
+    expected: &[(i64, Polled)],
+    exchanges: &[Exchange],
+    answers: &[Answer],
+    report: &mut CaseReport,
+) {
     let mut order = Vec::new();
     for id in answers.iter().map(id_of) {
         match expected.iter().position(|(_, message)| Some(&message.id) == id.as_ref()) {
@@ -147,10 +145,12 @@ fn understanding(case: &Case, expected: &[(i64, Polled)], answers: &[Answer], re
             report.fail(format!("message {} was not reported", message.id));
         }
         let values = json!(message);
+        let mut sent = exchanges.iter().filter_map(|exchange| exchange.served.as_ref());
+        let is_aside = sent.any(|sent| sent.id == message.id && sent.is_object_aside);
         let fields = KEYS.map(|key| {
-            let compared = said
-                .iter()
-                .map(|answer| (compare(case, key, &values, answer.get(key)), answer.get(key).cloned()));
+            let compared = said.iter().map(|answer| {
+                (compare(case, key, message, is_aside, answer.get(key)), answer.get(key).cloned())
+            });
             let (comparison, reported) =
                 compared.max_by_key(|(comparison, _)| *comparison).unwrap_or((Comparison::NotReported, None));
             FieldReport { key: key.to_owned(), expected: values[key].clone(), reported, comparison }
@@ -179,37 +179,5 @@ fn understanding(case: &Case, expected: &[(i64, Polled)], answers: &[Answer], re
     unreported.dedup();
     if !unreported.is_empty() {
         report.warn(format!("not reported: {}", unreported.join(", ")));
-    }
-}
-
-fn compare(case: &Case, key: &str, message: &Value, reported: Option<&Value>) -> Comparison {
-    let Some(reported) = reported else { return Comparison::NotReported };
-    let expected = &message[key];
-    let sorted = |list: &Value| {
-        let mut items: Vec<String> = list.as_array().into_iter().flatten().map(text).collect();
-        items.sort();
-        items
-    };
-    let instant = |value: &Value| text(value).parse::<Time>().ok();
-    let is_right = match key {
-        "statuses" => (reported.is_array() || reported.is_null()) && sorted(reported) == sorted(expected),
-        _ if expected.is_null() || reported.is_null() => expected == reported,
-        "date" => instant(reported).is_some() && instant(reported) == instant(expected),
-        _ => text(reported) == text(expected),
-    };
-    let says_none = reported.is_null() || reported.as_array().is_some_and(Vec::is_empty);
-    let is_of_object = matches!(key, "name" | "statuses");
-    // These parts were set aside although the login chose them, so a client need not look there.
-    let was_set_aside =
-        case.styles.has(if is_of_object { Style::UnhandledObjects } else { Style::UnhandledExtensions });
-    // Only a snapshot has statuses, and the name in any other message is a courtesy.
-    let has_no_snapshot = is_of_object && message["statuses"].is_null();
-    match is_right {
-        true => Comparison::Right,
-        false if says_none && (was_set_aside || has_no_snapshot) => Comparison::NotReported,
-        false if key == "statuses" && has_no_snapshot && !message["name"].is_null() => {
-            Comparison::NotReported
-        }
-        false => Comparison::Wrong,
     }
 }

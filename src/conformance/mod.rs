@@ -1,6 +1,7 @@
 //! Grading a registrar's client: suites of cases, what the server saw, and what the client said.
 
 mod case;
+mod compare;
 mod exchange;
 mod grade;
 mod html;

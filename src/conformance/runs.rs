@@ -228,7 +228,7 @@ impl Run {
         // A command belongs to the case whose message was last served. Login and logout belong to all.
         let mut current = Some(0);
         let assign = |exchange: Exchange| {
-            current = exchange.served.as_ref().map_or(current, |id| self.case_of(id));
+            current = exchange.served.as_ref().map_or(current, |message| self.case_of(&message.id));
             (current, exchange)
         };
         let exchanges: Vec<_> = Exchange::pair(self.tap.entries()).into_iter().map(assign).collect();

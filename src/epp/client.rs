@@ -63,6 +63,15 @@ pub struct Polled {
     pub case_id: Option<String>,
     pub reason: Option<String>,
     pub statuses: Option<Vec<String>>,
+    /// RFC 3915's, which an adapter may report among `statuses`.
+    #[serde(skip)]
+    pub grace_statuses: Vec<String>,
+    /// The service of the object that the message is about.
+    #[serde(skip)]
+    pub service: Option<Service>,
+    /// The object's data came in `extValue`.
+    #[serde(skip)]
+    pub is_object_aside: bool,
 }
 
 impl Polled {
@@ -74,7 +83,15 @@ impl Polled {
         let part = |name| change?.get(name);
         let text = |name| part(name).map(Element::token);
         let snapshot = object.filter(|object| object.name == "infData" && object.get("roid").is_some());
+        let grace = frame.find(&|element| element.is(&Ns::Known(Service::Rgp), "infData"));
         Some(Self {
+            grace_statuses: grace
+                .iter()
+                .flat_map(|it| &it.children)
+                .filter_map(|it| it.attribute("s"))
+                .collect(),
+            service: object.and_then(|object| object.ns.service()),
+            is_object_aside: object.is_some() && frame.get("response")?.get("resData").is_none(),
             id: queue.attribute("id")?,
             text: queue.get("msg").map(Element::token),
             name: object.and_then(|object| object.children.first()).map(Element::token),

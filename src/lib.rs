@@ -23,6 +23,7 @@ mod embed;
 mod epp;
 #[cfg(fuzzing)]
 pub mod fuzz;
+mod lab;
 mod model;
 mod registry;
 mod server;

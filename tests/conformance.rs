@@ -3,7 +3,7 @@
 use crate::harness::*;
 
 tests! {
-    both: a_run_grades_a_client_that_connects_by_itself [Python];
+    both: a_run_grades_a_client_that_connects_by_itself [Python], a_run_grades_a_session_that_was_open_and_polling;
     once: the_reference_adapter_passes_everything [Python], each_broken_adapter_is_caught [Python],
         doing_nothing_fails [Shell], what_is_not_reported_is_not_understood [Python], known_failures_do_not_fail_the_run [Python],
         the_seed_decides_the_contents [Shell], a_run_that_cannot_start_exits_with_2,
@@ -162,4 +162,24 @@ fn a_run_grades_a_client_that_connects_by_itself(store: Store) {
     server.refuse("/runs", json!({"registrar": "ClientY"}), 409, "drain its queue");
     server.succeed("DELETE", &format!("/runs/{}", text(&run["id"])), "");
     server.y().told([]);
+}
+
+fn a_run_grades_a_session_that_was_open_and_polling(store: Store) {
+    let server = Server::start(store);
+    let mut x = server.x();
+    let (api, plan) = (server.api.clone(), json!({"registrar": "ClientX", "cases": ["urs-", "dnssec-and-rgp"]}));
+    let starting = std::thread::spawn(move || api.post("/runs", plan));
+    let mut answers = Vec::new();
+    eventually("the run's messages", || {
+        let polled = x.poll();
+        if polled.code() == 1301 {
+            x.ack(polled.id()).ok();
+            answers.push(json!({"id": polled.id()}));
+        }
+        answers.len() == 8
+    });
+    assert_eq!(starting.join().unwrap()["messages"], 8);
+    let report = server.post("/runs/1/answers", json!({"answers": answers}));
+    let findings: Vec<String> = items(&report["cases"]).iter().flat_map(|case| items(&case["findings"])).map(text).collect();
+    assert!(findings.len() == 3 && findings.iter().all(|it| it.starts_with("not reported: ")), "{findings:?}");
 }

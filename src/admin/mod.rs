@@ -29,6 +29,7 @@ pub use self::{
 use self::{metrics::Metrics, route::Route};
 use crate::{
     conformance::{Ground, Runs},
+    lab::cues::Cues,
     model::{fault::Faults, transcript::Transcript},
     registry::Registry,
 };
@@ -38,24 +39,31 @@ pub struct Engine {
     pub registry: Registry,
     pub transcript: Transcript,
     pub faults: Faults,
+    pub cues: Cues,
     pub runs: Runs,
     pub metrics: Metrics,
 }
 
 impl Engine {
     pub fn new(registry: Registry, transcript_bytes: usize) -> Self {
-        let (faults, runs) = Default::default();
+        let (faults, cues, runs) = Default::default();
         Self {
             registry,
             transcript: Transcript::new(transcript_bytes),
             faults,
+            cues,
             runs,
             metrics: Metrics::new(),
         }
     }
 
     pub fn ground(&self) -> Ground<'_> {
-        Ground { registry: &self.registry, transcript: &self.transcript, faults: &self.faults }
+        Ground {
+            registry: &self.registry,
+            transcript: &self.transcript,
+            faults: &self.faults,
+            cues: &self.cues,
+        }
     }
 }
 

@@ -82,7 +82,7 @@ async fn reset(call: Call, Reset { registrar }: Reset) -> Result<Restored> {
     let forget = move || {
         engine.faults.disarm_for(registrar.as_ref());
         engine.transcript.clear(registrar.as_ref());
-        engine.runs.forget(registrar.as_ref());
+        engine.runs.forget(&engine.cues, registrar.as_ref());
         Ok(())
     };
     registry.once(afterwards(&call, 2), forget).await?;

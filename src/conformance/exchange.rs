@@ -58,6 +58,11 @@ impl Exchange {
         self.answered.code.is_some_and(|code| code < 2000)
     }
 
+    /// Outside a session, only a login is put down to a registrar.
+    pub fn is_in_session(&self) -> bool {
+        self.asked.command.is_some() && !self.is("login")
+    }
+
     pub fn was_struck(&self) -> bool {
         self.answered.notes.iter().any(|note| note.starts_with(FAULT_NOTE))
     }

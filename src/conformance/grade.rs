@@ -44,12 +44,13 @@ pub fn grade(
     answers: Option<&[Answer]>,
 ) -> CaseReport {
     let mut report = CaseReport::new(case, exchanges);
-    if !exchanges.iter().any(|exchange| exchange.is("login") && exchange.succeeded()) {
+    // The session may have been open before the run began.
+    if !exchanges.iter().any(|it| it.succeeded() || it.is_in_session()) {
         let refusal = exchanges.iter().rev().find_map(|exchange| exchange.answered.reason.as_ref());
-        report.fail(format!(
-            "the client never logged in{}",
-            refusal.map(|why| format!(": {why}")).unwrap_or_default()
-        ));
+        report.fail(match refusal {
+            Some(why) => format!("the client never logged in: {why}"),
+            None => "the client never logged in, or has sent nothing for this case".to_owned(),
+        });
     } else if let Some(tick) = case.tick {
         let ticks = |(at, exchange)| tick(exchange, &exchanges[..at]).then_some(exchange);
         let attempts: Vec<&Exchange> = exchanges.iter().enumerate().filter_map(ticks).collect();
@@ -77,6 +78,9 @@ fn session(case: &Case, exchanges: &[Exchange], report: &mut CaseReport) {
         if let (Some(code @ 2000..=2003), Some(why)) = (exchange.answered.code, &exchange.answered.reason) {
             report.fail(format!("the client sent a frame that was answered {code}: {why}"));
         }
+    }
+    if !exchanges.iter().any(|exchange| exchange.is("login")) {
+        return;
     }
     let mut logins =
         exchanges.iter().filter(|exchange| exchange.is("login")).filter_map(|login| login.request.as_ref());

@@ -20,6 +20,7 @@ pub use self::{
     runs::{RunPlan, Runs},
 };
 use crate::{
+    lab::cues::Cues,
     model::{fault::Faults, transcript::Transcript},
     registry::Registry,
 };
@@ -30,4 +31,5 @@ pub struct Ground<'a> {
     pub registry: &'a Registry,
     pub transcript: &'a Transcript,
     pub faults: &'a Faults,
+    pub cues: &'a Cues,
 }

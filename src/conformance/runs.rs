@@ -1,7 +1,7 @@
 //! Runs for a client that cannot be launched: all the cases wait in its own registrar's queue.
 
 use std::{
-    collections::{BTreeMap, HashMap, HashSet},
+    collections::{BTreeMap, HashSet},
     sync::{
         Arc, Mutex, MutexGuard, PoisonError,
         atomic::{AtomicU32, Ordering},
@@ -20,11 +20,11 @@ use super::{
 };
 use crate::{
     epp::client::Polled,
+    lab::cues::Cues,
     model::{
         refusal::{Code, Refusal},
         text::ClientId,
         transcript::Tap,
-        wire::Styles,
     },
     registry::Error,
 };
@@ -64,7 +64,6 @@ type Placed = Result<Vec<(i64, Polled)>, String>;
 struct Run {
     summary: RunSummary,
     cases: Vec<(Case, Placed)>,
-    styles: HashMap<i64, Styles>,
     tap: Arc<Tap>,
     answers: Mutex<Vec<Answer>>,
 }
@@ -97,13 +96,9 @@ impl Runs {
         locked(&self.runs).values().map(|run| run.summary.clone()).collect()
     }
 
-    /// The wire styles of the case that a message belongs to.
-    pub fn styles_of(&self, message: i64) -> Option<Styles> {
-        locked(&self.runs).values().find_map(|run| run.styles.get(&message).cloned())
-    }
-
-    pub fn forget(&self, registrar: Option<&ClientId>) {
-        locked(&self.runs).retain(|_, run| registrar.is_some_and(|id| *id != run.summary.registrar));
+    pub fn forget(&self, cues: &Cues, registrar: Option<&ClientId>) {
+        let is_meant = |_: &u32, run: &mut Arc<Run>| registrar.is_none_or(|id| *id == run.summary.registrar);
+        locked(&self.runs).extract_if(.., is_meant).for_each(|(_, run)| run.release(cues));
     }
 
     pub async fn start(&self, ground: Ground<'_>, id: u32, plan: RunPlan) -> Result<RunSummary, Error> {
@@ -128,6 +123,8 @@ impl Runs {
             Err(error) => return Err(error.map_refusal(|refusal| refusal.field("registrar"))),
         }
         ground.enrol_rival().await?;
+        // A client that is polling already must meet neither the set-up's messages nor half a run.
+        let _hold = ground.cues.hold(&registrar);
         let summary = RunSummary {
             id: id.to_string(),
             registrar: registrar.clone(),
@@ -140,11 +137,10 @@ impl Runs {
         let mut run = Run {
             summary,
             cases: Vec::new(),
-            styles: HashMap::new(),
             tap: ground.transcript.tap(registrar.clone()),
             answers: Mutex::default(),
         };
-        let mut after = 0;
+        let (mut after, mut starts) = (0, Vec::new());
         for case in cases {
             // A checklist's items share one set-up.
             let placed = match run.cases.last().filter(|_| case.tick.is_some()) {
@@ -154,7 +150,7 @@ impl Runs {
                     .await
                 {
                     Ok(staged) => {
-                        ground.arm(&case, &registrar, run.summary.messages)?;
+                        starts.push((run.cases.len(), run.summary.messages));
                         run.summary.given.extend(staged.given);
                         Ok(staged.expected)
                     }
@@ -164,14 +160,19 @@ impl Runs {
             };
             for (number, _) in placed.iter().flatten() {
                 (after, run.summary.messages) = (*number, run.summary.messages + 1);
-                run.styles.insert(*number, case.styles.clone());
+                ground.cues.style(*number, case.styles.clone());
             }
             run.cases.push((case, placed));
         }
+        for (case, earlier) in starts {
+            ground.arm(&run.cases[case].0, &registrar, earlier)?;
+        }
         let (summary, mut runs) = (run.summary.clone(), locked(&self.runs));
         runs.insert(id, run.into());
-        if runs.len() > MAX_RUNS {
-            runs.pop_first();
+        if runs.len() > MAX_RUNS
+            && let Some((_, oldest)) = runs.pop_first()
+        {
+            oldest.release(ground.cues);
         }
         Ok(summary)
     }
@@ -206,9 +207,10 @@ impl Runs {
 
     pub async fn end(&self, ground: Ground<'_>, id: u32) -> Result<RunSummary, Error> {
         let run = self.get(id)?;
-        for number in run.styles.keys() {
-            ground.registry.ack(&run.summary.registrar, *number).await?;
+        for number in run.messages() {
+            ground.registry.ack(&run.summary.registrar, number).await?;
         }
+        run.release(ground.cues);
         if run.summary.suite == Suite::Faults {
             ground.faults.disarm_for(Some(&run.summary.registrar));
         }
@@ -218,6 +220,14 @@ impl Runs {
 }
 
 impl Run {
+    fn messages(&self) -> Vec<i64> {
+        self.cases.iter().flat_map(|(_, placed)| placed.iter().flatten()).map(|(number, _)| *number).collect()
+    }
+
+    fn release(&self, cues: &Cues) {
+        self.messages().into_iter().for_each(|number| cues.unstyle(number));
+    }
+
     fn case_of(&self, message: &str) -> Option<usize> {
         self.cases
             .iter()
@@ -233,12 +243,16 @@ impl Run {
         };
         let exchanges: Vec<_> = Exchange::pair(self.tap.entries()).into_iter().map(assign).collect();
         let answers = locked(&self.answers).clone();
+        // In a session that was open before the run, this is what shows that the client is there.
+        let is_of_no_case = |it: &Exchange| it.succeeded() && it.served.is_none() && !it.is("poll:ack");
+        let first_success = exchanges.iter().position(|(_, it)| is_of_no_case(it));
         let grade_case = |(at, (case, placed)): (usize, &(Case, Placed))| {
-            let belongs = |(owner, it): &&(Option<usize>, Exchange)| {
-                *owner == Some(at) || case.tick.is_some() || it.is("login") || it.is("logout")
+            let belongs = |(number, (owner, it)): &(usize, &(Option<usize>, Exchange))| {
+                let is_shared = it.is("login") || it.is("logout") || Some(*number) == first_success;
+                *owner == Some(at) || case.tick.is_some() || is_shared
             };
             let seen: Vec<Exchange> =
-                exchanges.iter().filter(belongs).map(|(_, exchange)| exchange.clone()).collect();
+                exchanges.iter().enumerate().filter(belongs).map(|(_, (_, it))| it.clone()).collect();
             let said: Vec<Answer> = answers
                 .iter()
                 .filter(|answer| id_of(answer).and_then(|id| self.case_of(&id)) == Some(at))

@@ -6,6 +6,7 @@ use crate::{
     model::{
         change::Actor,
         command::Outcome,
+        message::Head,
         refusal::Code,
         registrar::Profile,
         text::{ClientId, Excerpt, TrId},
@@ -27,9 +28,9 @@ pub async fn run(
     let response = match body {
         Body::Login(_) => return Err(Code::Use.because("the session is logged in already").into()),
         Body::Logout => Code::EndingSession.into(),
-        Body::Poll => match registry.head(client).await? {
+        Body::Poll => match head(engine, client).await? {
             Some(head) => {
-                let styles = engine.runs.styles_of(head.id);
+                let styles = engine.cues.styles_of(head.id);
                 let id = styles.as_ref().unwrap_or(&profile.wire).message_id(head.id);
                 return Ok((Response::message(id, head.count, &head.message), styles));
             }
@@ -37,7 +38,7 @@ pub async fn run(
         },
         Body::Ack(id) => {
             let is_as_sent = |number| {
-                engine.runs.styles_of(number).as_ref().unwrap_or(&profile.wire).message_id(number) == id
+                engine.cues.styles_of(number).as_ref().unwrap_or(&profile.wire).message_id(number) == id
             };
             let left = match message_number(&id).filter(|number| is_as_sent(*number)) {
                 Some(number) => registry.ack(client, number).await?,
@@ -59,6 +60,14 @@ pub async fn run(
         Body::ChangeRequest(id, command) => registry.change_request(actor(), id, command).await?.into(),
     };
     Ok((response, None))
+}
+
+pub async fn head(engine: &Engine, client: &ClientId) -> Result<Option<Head>, Error> {
+    // A hold may begin or end while the queue is read.
+    if engine.cues.is_held(client) {
+        return Ok(None);
+    }
+    Ok(engine.registry.head(client).await?.filter(|_| !engine.cues.is_held(client)))
 }
 
 pub fn rejection(error: Error, command: &Parsed) -> Rejection {

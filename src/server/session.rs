@@ -269,9 +269,9 @@ impl<'a> Session<'a> {
 
     async fn mention_queue(&self, response: Response) -> Response {
         if let Some(client) = self.client()
-            && let Ok(Some(head)) = self.shared.engine.registry.head(client).await
+            && let Ok(Some(head)) = dispatch::head(&self.shared.engine, client).await
         {
-            let styles = self.shared.engine.runs.styles_of(head.id);
+            let styles = self.shared.engine.cues.styles_of(head.id);
             return response
                 .with_queue(styles.as_ref().unwrap_or(&self.profile.wire).message_id(head.id), head.count);
         }

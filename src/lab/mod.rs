@@ -1,0 +1,3 @@
+//! What a tester steers and watches on one server.
+
+pub mod cues;

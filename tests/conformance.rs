@@ -7,7 +7,8 @@ tests! {
     once: the_reference_adapter_passes_everything [Python], each_broken_adapter_is_caught [Python],
         doing_nothing_fails [Shell], what_is_not_reported_is_not_understood [Python], known_failures_do_not_fail_the_run [Python],
         the_seed_decides_the_contents [Shell], a_run_that_cannot_start_exits_with_2,
-        other_output_is_ignored_and_misplaced_answers_are_explained [Python], removing_nothing_is_not_ticked_off;
+        other_output_is_ignored_and_misplaced_answers_are_explained [Python], removing_nothing_is_not_ticked_off,
+        a_case_makes_what_it_needs_in_any_zone [Python];
 }
 
 /// Runs `test` with flags and a command, and gives what it printed and its report.
@@ -182,4 +183,23 @@ fn a_run_grades_a_session_that_was_open_and_polling(store: Store) {
     let report = server.post("/runs/1/answers", json!({"answers": answers}));
     let findings: Vec<String> = items(&report["cases"]).iter().flat_map(|case| items(&case["findings"])).map(text).collect();
     assert!(findings.len() == 3 && findings.iter().all(|it| it.starts_with("not reported: ")), "{findings:?}");
+}
+
+fn a_case_makes_what_it_needs_in_any_zone() {
+    for config in [
+        "zones.com.purge_unused_after = '30d'",
+        "zones.de = { name_servers = 'attributes', registrant = 'required', on_expiry = 'delete', max_years = 1, redemption = '0d' }",
+        "zones.'.' = { registrant = 'forbidden', transfer_lock = '5y', max_name_servers = 0, max_dnssec_records = 0, pending_transfer = '0d' }",
+        "registry.secure_auth_info = true\nservices = { contact = false, rgp = false }",
+    ] {
+        let server = Server::with(Store::Sqlite, config);
+        for (registrar, cases) in [("ClientX", json!([])), ("ClientY", json!(["urs-lock"]))] {
+            let run = server.post("/runs", json!({"registrar": registrar, "seed": 1, "cases": cases}));
+            assert_eq!(server.get(&format!("/runs/{}", text(&run["id"])))["summary"]["skip"], 0, "{config}");
+        }
+        let answers = Ran::from(&mut server.client("python3", &project("examples/adapters/reference.py"))).ok();
+        let answers: Value = answers.lines().map(|line| serde_json::from_str::<Value>(line).unwrap()).collect();
+        let report = server.post("/runs/1/answers", json!({"answers": answers}));
+        assert_eq!(report["summary"], json!({"pass": 58, "warn": 0, "fail": 0, "skip": 0}), "{config}");
+    }
 }

@@ -90,8 +90,7 @@ impl Launch {
     async fn run_group(&self, ground: Ground<'_>, group: &[Case]) -> Result<Vec<CaseReport>> {
         let Some(case) = group.first() else { return Ok(Vec::new()) };
         let suite = case.rule.suite.to_string();
-        let script =
-            ground.script(self.seed, if case.tick.is_some() { &suite } else { &case.rule.id }, None)?;
+        let script = ground.script(self.seed, if case.tick.is_some() { &suite } else { &case.rule.id }, None);
         let password = ground
             .enrol(
                 &script.registrar,

@@ -17,6 +17,7 @@ use super::{
     exchange::Exchange,
     grade::{Answer, grade, id_of},
     report::{CaseReport, Report},
+    stage::Staged,
 };
 use crate::{
     epp::client::Polled,
@@ -145,10 +146,7 @@ impl Runs {
             // A checklist's items share one set-up.
             let placed = match run.cases.last().filter(|_| case.tick.is_some()) {
                 Some((_, placed)) => placed.clone(),
-                None => match ground
-                    .stage(&case, ground.script(seed.into(), &case.rule.id, Some(&registrar))?, after)
-                    .await
-                {
+                None => match place(ground, &case, &run.summary, after).await {
                     Ok(staged) => {
                         starts.push((run.cases.len(), run.summary.messages));
                         run.summary.given.extend(staged.given);
@@ -216,6 +214,17 @@ impl Runs {
         }
         locked(&self.runs).remove(&id);
         Ok(run.summary.clone())
+    }
+}
+
+/// A run that repeats a seed finds its names taken, and draws others.
+async fn place(ground: Ground<'_>, case: &Case, run: &RunSummary, after: i64) -> Result<Staged, Error> {
+    let script = |name: &str| ground.script(run.seed.into(), name, Some(&run.registrar));
+    match ground.stage(case, script(&case.rule.id), after).await {
+        Err(Error::Refused(refusal)) if refusal.code == Code::Exists => {
+            ground.stage(case, script(&rand::random::<u64>().to_string()), after).await
+        }
+        staged => staged,
     }
 }
 

@@ -13,9 +13,10 @@ use crate::model::{
     },
     contact::ContactData,
     dnssec::Ds,
-    domain::NameServer,
-    name::DomainName,
+    domain::{NameServer, NsForm},
+    name::{DomainName, Zone},
     object::{Key, Kind},
+    policy::{Policy, Presence, ZonePolicy},
     request::RequestCommand,
     status::{Status, StatusEntry},
     text::{ClientId, FreeText, Identifier, RequestId, TrId},
@@ -36,7 +37,9 @@ pub struct Script {
     rng: Xoshiro256PlusPlus,
     pub registrar: ClientId,
     pub rival: ClientId,
-    zone: String,
+    zone: Zone,
+    /// The zone's rules as configured. A set-up keeps to their shape, but not to their periods and limits.
+    pub rules: ZonePolicy,
     now: Time,
     pub steps: Vec<Step>,
     /// What the client is told beforehand, as environment variables.
@@ -50,7 +53,13 @@ pub fn valid<T: FromStr<Err: Debug>>(text: &str) -> T {
 
 impl Script {
     /// Each case draws from a stream of its own, so a filter changes no case's contents.
-    pub fn new(seed: u64, case: &str, registrar: Option<&ClientId>, zone: &str, now: Time) -> Self {
+    pub fn new(seed: u64, case: &str, registrar: Option<&ClientId>, policy: &Policy, now: Time) -> Self {
+        // Made-up names are best kept in a zone that is reserved for them, and must leave room for a host.
+        let rank = |(zone, rules): &(&Zone, &ZonePolicy)| {
+            (&***zone != "example", rules.name_servers != NsForm::Objects, &***zone == ".", zone.len())
+        };
+        let served = policy.zones.iter().min_by_key(rank).map(|(zone, rules)| (zone.clone(), rules.clone()));
+        let (zone, rules) = served.unwrap_or_else(|| (valid("example"), policy.defaults.clone()));
         let mut state = [0; 32];
         state.copy_from_slice(digest(&SHA256, format!("{seed} {case}").as_bytes()).as_ref());
         let rival: ClientId = valid("ConformancePeer");
@@ -59,7 +68,8 @@ impl Script {
             rng,
             registrar: rival.clone(),
             rival,
-            zone: zone.into(),
+            zone,
+            rules,
             now,
             steps: Vec::new(),
             given: Vec::new(),
@@ -67,6 +77,23 @@ impl Script {
         let own = valid(&format!("T{}", script.word(11)));
         script.registrar = registrar.cloned().unwrap_or(own);
         script
+    }
+
+    /// What the set-up runs under, so that no limit or period of the user's can refuse or undo it.
+    pub fn policy(&self, configured: &Policy) -> Policy {
+        let rules = ZonePolicy { name_servers: self.rules.name_servers, ..ZonePolicy::default() };
+        let zones = [(self.staged_zone(), rules)].into();
+        Policy { registry: configured.registry.clone(), defaults: ZonePolicy::default(), zones }
+    }
+
+    /// Under the root zone no host is external, so a set-up's domains go one level down.
+    fn staged_zone(&self) -> Zone {
+        if &*self.zone == "." { valid("example") } else { self.zone.clone() }
+    }
+
+    fn external_host(&mut self) -> DomainName {
+        let ending = if &*self.zone == "invalid" { "test" } else { "invalid" };
+        valid(&format!("ns.{}.{ending}", self.word(10)))
     }
 
     pub fn word(&mut self, length: usize) -> String {
@@ -81,9 +108,9 @@ impl Script {
         [&[first], others].concat().choose(&mut self.rng).copied().unwrap_or(first)
     }
 
+    /// A name that the client can register.
     pub fn free_name(&mut self) -> DomainName {
-        let label = self.word(10);
-        valid(&format!("{label}.{}", self.zone))
+        valid(format!("{}.{}", self.word(10), self.zone).trim_end_matches('.'))
     }
 
     pub fn operator(&mut self) -> Actor {
@@ -126,7 +153,7 @@ impl Script {
         let (expires_at, phase, registrant, contacts, ns, ds, keys, max_sig_life, auth_info) =
             Default::default();
         NewDomain {
-            name: self.free_name(),
+            name: valid(&format!("{}.{}", self.word(10), self.staged_zone())),
             period: Period::YEAR,
             expires_at,
             phase,
@@ -152,10 +179,9 @@ impl Script {
         let origin = self.aged(&self.registrar.clone());
         match kind {
             Kind::Domain => Command::CreateDomain(origin, self.new_domain()),
-            Kind::Host => Command::CreateHost(
-                origin,
-                NewHost { name: valid(&format!("ns.{}.invalid", self.word(10))), addresses: Vec::new() },
-            ),
+            Kind::Host => {
+                Command::CreateHost(origin, NewHost { name: self.external_host(), addresses: Vec::new() })
+            }
             Kind::Contact => {
                 Command::CreateContact(origin, ContactData::placeholder(valid(&self.word(12))), None)
             }
@@ -177,8 +203,13 @@ impl Script {
     /// A domain with a registrant and a name server, as real ones have.
     pub fn domain_with(&mut self, adjust: impl FnOnce(&mut NewDomain, &mut Origin)) -> DomainName {
         let (mut new, mut origin) = (self.new_domain(), self.aged(&self.registrar.clone()));
-        new.registrant = Some(valid(self.object(Kind::Contact).name()));
-        new.ns.push(NameServer::named(valid(self.object(Kind::Host).name())));
+        if self.rules.registrant != Presence::Forbidden {
+            new.registrant = Some(valid(self.object(Kind::Contact).name()));
+        }
+        new.ns.push(NameServer::named(match self.rules.name_servers {
+            NsForm::Objects => valid(self.object(Kind::Host).name()),
+            NsForm::Attributes => self.external_host(),
+        }));
         adjust(&mut new, &mut origin);
         let name = new.name.clone();
         self.event(Command::CreateDomain(origin, new));
@@ -193,8 +224,11 @@ impl Script {
     /// A domain of `sponsor`, and the request that another registrar can make for it.
     pub fn transferable(&mut self, sponsor: &ClientId) -> (DomainName, String, Command) {
         let password = format!("Aa1-{}", self.word(24));
+        let (now, lock) = (self.now, self.rules.transfer_lock);
         let name = self.domain_with(|new, origin| {
-            (new.auth_info, origin.sponsor) = (Some(AuthInfo::Plain(password.clone())), sponsor.clone())
+            (new.auth_info, origin.sponsor) = (Some(AuthInfo::Plain(password.clone())), sponsor.clone());
+            origin.created_at = origin.created_at.map(|at| at.minus(lock));
+            new.expires_at = Some(now.plus(Span::days(200)));
         });
         let credential = Some(Credential { password: password.clone(), roid: None });
         let request = TransferCommand { op: Some(TransferOp::Request), credential, ..Default::default() };

@@ -10,11 +10,8 @@ use super::{
 use crate::{
     epp::{Response, client::Polled, style},
     model::{
-        domain::NsForm,
         fault::Fault,
         message::Message,
-        policy::Presence,
-        refusal::Code,
         registrar::{NewRegistrar, ProfilePatch},
         service::Services,
         text::{ClientId, TrId},
@@ -30,24 +27,8 @@ pub struct Staged {
 }
 
 impl Ground<'_> {
-    pub(super) fn script(
-        &self,
-        seed: u64,
-        name: &str,
-        registrar: Option<&ClientId>,
-    ) -> Result<Script, Error> {
-        let zones = &self.registry.policy().zones;
-        // Made-up names are best kept in a zone that is reserved for them.
-        let mut zones = zones.iter().filter(|(name, _)| &***name == "example").chain(zones);
-        let fit = zones.find(|(name, zone)| {
-            (2..200).contains(&name.len())
-                && zone.name_servers == NsForm::Objects
-                && zone.registrant != Presence::Forbidden
-        });
-        let (zone, _) = fit.ok_or_else(|| {
-            Code::Policy.because("the cases need a zone with host objects and registrants").conflict()
-        })?;
-        Ok(Script::new(seed, name, registrar, zone, self.registry.recent_time()))
+    pub(super) fn script(&self, seed: u64, name: &str, registrar: Option<&ClientId>) -> Script {
+        Script::new(seed, name, registrar, self.registry.policy(), self.registry.recent_time())
     }
 
     /// Gives the new registrar's password.
@@ -69,7 +50,7 @@ impl Ground<'_> {
 
     /// Makes sure of the registrar on the other side of transfers.
     pub(super) async fn enrol_rival(&self) -> Result<(), Error> {
-        let rival = self.script(0, "", None)?.rival;
+        let rival = self.script(0, "", None).rival;
         match self.registry.account(&rival).await {
             Err(Error::Refused(_)) => self.enrol(&rival, ProfilePatch::default()).await.map(drop),
             found => found.map(drop),
@@ -79,10 +60,12 @@ impl Ground<'_> {
     /// `after` is the last message in the queue that is not this case's.
     pub(super) async fn stage(&self, case: &Case, mut script: Script, after: i64) -> Result<Staged, Error> {
         (case.script)(&mut script);
+        let registry = self.registry.under(script.policy(self.registry.policy()));
+        let ground = Ground { registry: &registry, ..*self };
         let Script { registrar, steps, given, .. } = script;
         for step in steps {
-            if let Err(error) = self.take(step, &registrar, after).await {
-                self.take(Step::Forget, &registrar, after).await?;
+            if let Err(error) = ground.take(step, &registrar, after).await {
+                ground.take(Step::Forget, &registrar, after).await?;
                 return Err(error);
             }
         }

@@ -69,10 +69,11 @@ impl Error {
 
 type Result<T, E = Error> = std::result::Result<T, E>;
 
+#[derive(Clone)]
 pub struct Registry {
-    store: Store,
+    store: Arc<Store>,
     policy: Arc<Policy>,
-    passwords: Passwords,
+    passwords: Arc<Passwords>,
     /// A frozen clock moves only when it is advanced.
     frozen: bool,
     /// The store's state as last seen, for what must not wait for a query.
@@ -84,10 +85,10 @@ pub struct Registry {
 impl Registry {
     pub async fn open(store: Store, policy: Policy, frozen: bool, seed: Seed) -> Result<Self> {
         let seen = watch::Sender::new(store.read().await?.state().await?);
-        let passwords = Passwords::new();
+        let passwords = Arc::new(Passwords::new());
         let origins = Arc::new(Origins::prepare(seed, &store, &passwords).await?);
         let registry = Self {
-            store,
+            store: store.into(),
             policy: Arc::new(policy),
             passwords,
             frozen,
@@ -105,6 +106,11 @@ impl Registry {
 
     pub fn policy(&self) -> &Policy {
         &self.policy
+    }
+
+    /// The same objects and queues, under other rules.
+    pub fn under(&self, policy: Policy) -> Self {
+        Self { policy: policy.into(), ..self.clone() }
     }
 
     /// Runs a registrar's command.

@@ -8,6 +8,7 @@ use crate::{
     model::{
         change::{self, RestoreOp, States},
         command::{Command, DomainItems, NewHost, Suspension, TransferCommand, Update},
+        domain::NsForm,
         object::{Key, Kind},
         request::{Priority, RequestCommand},
         status::Lock,
@@ -187,6 +188,7 @@ fn of_domains() -> Vec<Case> {
             "Expect messages about other objects under the same svTRID.",
         )
         .given(&["name", "op", "sv_trid"], |s| {
+            s.rules.name_servers = NsForm::Objects;
             let name = s.domain();
             let host = NewHost { name: valid(&format!("ns1.{name}")), addresses: vec![valid("192.0.2.1")] };
             s.by(&s.registrar.clone(), Command::CreateHost((&s.registrar).into(), host));

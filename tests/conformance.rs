@@ -8,7 +8,7 @@ tests! {
         doing_nothing_fails [Shell], what_is_not_reported_is_not_understood [Python], known_failures_do_not_fail_the_run [Python],
         the_seed_decides_the_contents [Shell], a_run_that_cannot_start_exits_with_2,
         other_output_is_ignored_and_misplaced_answers_are_explained [Python], removing_nothing_is_not_ticked_off,
-        a_case_makes_what_it_needs_in_any_zone [Python];
+        a_case_makes_what_it_needs_in_any_zone [Python], advice_follows_the_cause [Python];
 }
 
 /// Runs `test` with flags and a command, and gives what it printed and its report.
@@ -202,4 +202,21 @@ fn a_case_makes_what_it_needs_in_any_zone() {
         let report = server.post("/runs/1/answers", json!({"answers": answers}));
         assert_eq!(report["summary"], json!({"pass": 58, "warn": 0, "fail": 0, "skip": 0}), "{config}");
     }
+}
+
+fn advice_follows_the_cause() {
+    let setup = Setup::new(Store::Sqlite, "");
+    for (fault, case, advice) in [
+        ("matches-prefixes", "wire/other-prefixes", "by namespace"),
+        ("ignores-state", "wire/other-prefixes", "state attribute"),
+        ("ignores-state", "change-poll/urs-lock", "state attribute"),
+        ("acks-the-wrong-id", "change-poll/reason-french", "Ack each message once"),
+        ("stops-after-one", "change-poll/udrp-lock", "until the answer is 1300"),
+        ("acks-without-reporting", "faults/ack-2400", "one line for each message"),
+    ] {
+        let (ran, report) = broken(&setup, fault, &format!("--suite change-poll,wire,faults --case {case} --timeout 60s"));
+        assert_has(text(&report["cases"][0]["fix"]), advice);
+        assert_has(ran.out, advice);
+    }
+    assert_has(graded(&setup, "--suite wire --case cdata", &["false"]).0.out, "log in as EPP_USER");
 }

@@ -186,6 +186,6 @@ fn show(case: &CaseReport, is_listed: bool) {
         case.findings.iter().take(3).for_each(|finding| say!("        {}", printable(finding)));
     }
     if case.fails_run() {
-        say!("        This case ({}, {}): {}", rule.level, rule.section, rule.fix);
+        say!("        {} (The case: {}, {}.)", rule.fix, rule.level, rule.section);
     }
 }

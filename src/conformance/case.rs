@@ -40,6 +40,7 @@ pub struct Rule {
     pub title: String,
     pub section: String,
     pub level: Level,
+    /// For a failed case, what to do about the cause that was seen. Otherwise, what the case asks for.
     pub fix: String,
 }
 
@@ -87,6 +88,17 @@ impl Case {
 
     pub(super) fn styled(self, styles: &[Style]) -> Self {
         Self { styles: Styles::of(styles), ..self }
+    }
+
+    /// Whether its messages come in an awkward style, or with a fault.
+    pub(super) fn provokes(&self) -> bool {
+        self.fault.is_some() || self.styles != Styles::default()
+    }
+
+    /// The same messages with neither.
+    pub(super) fn control(&self) -> Self {
+        let rule = Rule { id: format!("{} control", self.rule.id), ..self.rule.clone() };
+        Self { rule, styles: Styles::default(), fault: None, ..self.clone() }
     }
 
     pub(super) fn should(mut self) -> Self {

@@ -3,6 +3,7 @@
 use serde_json::{Map, Value, json};
 
 use super::{
+    advice::Cause,
     case::Case,
     compare::{compare, text},
     exchange::Exchange,
@@ -47,18 +48,22 @@ pub fn grade(
     // The session may have been open before the run began.
     if !exchanges.iter().any(|it| it.succeeded() || it.is_in_session()) {
         let refusal = exchanges.iter().rev().find_map(|exchange| exchange.answered.reason.as_ref());
-        report.fail(match refusal {
-            Some(why) => format!("the client never logged in: {why}"),
-            None => "the client never logged in, or has sent nothing for this case".to_owned(),
-        });
+        report.fail(
+            Cause::NoLogin,
+            match refusal {
+                Some(why) => format!("the client never logged in: {why}"),
+                None => "the client never logged in, or has sent nothing for this case".to_owned(),
+            },
+        );
     } else if let Some(tick) = case.tick {
         let ticks = |(at, exchange)| tick(exchange, &exchanges[..at]).then_some(exchange);
         let attempts: Vec<&Exchange> = exchanges.iter().enumerate().filter_map(ticks).collect();
         if !attempts.iter().any(|attempt| attempt.succeeded()) {
             let refusal = attempts.last().and_then(|attempt| attempt.answered.reason.as_ref());
-            report.fail(refusal.map_or("the client did not do this".to_owned(), |why| {
-                format!("the command was refused: {why}")
-            }));
+            match refusal {
+                Some(why) => report.fail(Cause::Refused, format!("the command was refused: {why}")),
+                None => report.fail(Cause::NotDone, "the client did not do this"),
+            }
         }
         report.transcript =
             attempts.into_iter().flat_map(|it| [it.asked.clone(), it.answered.clone()]).collect();
@@ -76,7 +81,10 @@ pub fn grade(
 fn session(case: &Case, exchanges: &[Exchange], report: &mut CaseReport) {
     for exchange in exchanges.iter().filter(|exchange| !exchange.was_struck()) {
         if let (Some(code @ 2000..=2003), Some(why)) = (exchange.answered.code, &exchange.answered.reason) {
-            report.fail(format!("the client sent a frame that was answered {code}: {why}"));
+            report.fail(
+                Cause::InvalidFrame,
+                format!("the client sent a frame that was answered {code}: {why}"),
+            );
         }
     }
     if !exchanges.iter().any(|exchange| exchange.is("login")) {
@@ -101,21 +109,26 @@ fn acks(case: &Case, expected: &[(i64, Polled)], exchanges: &[Exchange], report:
         let Some(id) = exchange.acked() else { continue };
         let shown = Excerpt(&id).to_string();
         if !served.contains(&id.as_str()) {
-            report.fail(format!(
-                "the client acked {shown}, which is not the id of a message that it was sent {ACK}"
-            ));
+            report.fail(
+                Cause::WrongAck,
+                format!("the client acked {shown}, which is not the id of a message that it was sent {ACK}"),
+            );
         } else if acked.contains(&id) && case.fault.is_none() {
             // After a fault, a client cannot know whether its ack took effect, and may repeat it.
-            report.fail(format!("the client acked message {shown} twice {ACK}"));
+            report.fail(Cause::WrongAck, format!("the client acked message {shown} twice {ACK}"));
         }
         acked.extend(exchange.succeeded().then_some(id));
     }
     let left = expected.iter().filter(|(_, message)| !acked.contains(&message.id)).count();
     if left > 0 {
-        report.fail(format!(
-            "the queue was not drained: {left} of {} messages were never acked {ACK}",
-            expected.len()
-        ));
+        let is_stuck = served.last().is_some_and(|last| !acked.iter().any(|id| id == last));
+        report.fail(
+            if is_stuck { Cause::Stopped } else { Cause::LeftEarly },
+            format!(
+                "the queue was not drained: {left} of {} messages were never acked {ACK}",
+                expected.len()
+            ),
+        );
     }
 }
 
@@ -129,24 +142,30 @@ fn understanding(
     let mut order = Vec::new();
     for id in answers.iter().map(id_of) {
         match expected.iter().position(|(_, message)| Some(&message.id) == id.as_ref()) {
-            None => report.fail(format!(
-                "the client reported the id {}, which no message had",
-                Excerpt(id.as_deref().unwrap_or("(none)"))
-            )),
+            None => report.fail(
+                Cause::Misreported,
+                format!(
+                    "the client reported the id {}, which no message had",
+                    Excerpt(id.as_deref().unwrap_or("(none)"))
+                ),
+            ),
             Some(at) if !order.contains(&at) => order.push(at),
             Some(_) if case.fault.is_some() => {}
-            Some(_) => report.fail(format!("the client reported message {} twice", id.unwrap_or_default())),
+            Some(_) => report.fail(
+                Cause::Misreported,
+                format!("the client reported message {} twice", id.unwrap_or_default()),
+            ),
         }
     }
     if !order.is_sorted() {
-        report.fail("the client reported the messages out of order");
+        report.fail(Cause::Misreported, "the client reported the messages out of order");
     }
     let mut unreported = Vec::new();
     for (_, message) in expected {
         let said: Vec<&Answer> =
             answers.iter().filter(|answer| id_of(answer).as_ref() == Some(&message.id)).collect();
         if said.is_empty() {
-            report.fail(format!("message {} was not reported", message.id));
+            report.fail(Cause::Unreported, format!("message {} was not reported", message.id));
         }
         let values = json!(message);
         let mut sent = exchanges.iter().filter_map(|exchange| exchange.served.as_ref());
@@ -159,16 +178,20 @@ fn understanding(
                 compared.max_by_key(|(comparison, _)| *comparison).unwrap_or((Comparison::NotReported, None));
             FieldReport { key: key.to_owned(), expected: values[key].clone(), reported, comparison }
         });
-        for FieldReport { key, expected, reported, comparison } in fields.iter().filter(|_| !said.is_empty())
+        for (key, FieldReport { expected, reported, comparison, .. }) in
+            KEYS.into_iter().zip(&fields).filter(|_| !said.is_empty())
         {
             match comparison {
-                Comparison::Wrong => report.fail(format!(
-                    "message {}: {key} is {expected}, but the client reported {}",
-                    message.id,
-                    Excerpt(&json!(reported).to_string())
-                )),
-                Comparison::NotReported if case.focus.contains(&key.as_str()) && !expected.is_null() => {
-                    unreported.push(key.clone())
+                Comparison::Wrong => report.fail(
+                    Cause::Misread(key),
+                    format!(
+                        "message {}: {key} is {expected}, but the client reported {}",
+                        message.id,
+                        Excerpt(&json!(reported).to_string())
+                    ),
+                ),
+                Comparison::NotReported if case.focus.contains(&key) && !expected.is_null() => {
+                    unreported.push(key.to_owned())
                 }
                 _ => {}
             }

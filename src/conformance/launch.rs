@@ -16,6 +16,7 @@ use tokio::{
 
 use super::{
     Ground,
+    advice::Cause,
     case::Case,
     exchange::Exchange,
     grade::{Answer, grade},
@@ -76,7 +77,8 @@ impl Launch {
         ground.enrol_rival().await?;
         // A checklist's items are all ticked off from one run of the command.
         let groups = cases.chunk_by(|one, next| one.tick.is_some() && next.tick.is_some());
-        let mut graded = stream::iter(groups).map(|group| self.run_group(ground, group)).buffered(self.jobs);
+        let mut graded =
+            stream::iter(groups).map(|group| self.run_and_advise(ground, group)).buffered(self.jobs);
         let mut reports = Vec::new();
         while let Some(group) = graded.next().await {
             for mut report in group? {
@@ -85,6 +87,21 @@ impl Launch {
             }
         }
         Ok(reports)
+    }
+
+    /// A client that also fails without the case's style or fault has some other trouble.
+    async fn run_and_advise(&self, ground: Ground<'_>, group: &[Case]) -> Result<Vec<CaseReport>> {
+        let mut advised = Vec::new();
+        for (case, report) in group.iter().zip(self.run_group(ground, group).await?) {
+            let is_provoked = report.may_be_provoked(case)
+                && self
+                    .run_group(ground, &[case.control()])
+                    .await?
+                    .iter()
+                    .all(|it| it.verdict != Verdict::Fail);
+            advised.push(report.advised(is_provoked));
+        }
+        Ok(advised)
     }
 
     async fn run_group(&self, ground: Ground<'_>, group: &[Case]) -> Result<Vec<CaseReport>> {
@@ -127,19 +144,20 @@ impl Launch {
                 && answers.len() < staged.expected.len()
                 && let Some(why) = unread(&stdout, &stderr, &password)
             {
-                report.fail_first(why);
+                report.fail_first(Cause::Unread, why);
             }
             let last_words = stderr
                 .lines()
                 .rfind(|line| !line.trim().is_empty())
                 .map(|line| format!(": {}", line.trim()))
                 .unwrap_or_default();
+            // What the server saw last says where the command got to.
+            let cause = report.cause.unwrap_or(Cause::BadExit);
             match &ending {
-                Ending::Hung => {
-                    report.fail_first(format!("the command hung, and was ended after {:?}", self.limit))
-                }
+                Ending::Hung => report
+                    .fail_first(cause, format!("the command hung, and was ended after {:?}", self.limit)),
                 Ending::Crashed(status) if case.fault.is_none() => {
-                    report.fail_first(format!("the command ended with {status}{last_words}"))
+                    report.fail_first(cause, format!("the command ended with {status}{last_words}"))
                 }
                 Ending::Crashed(_) | Ending::Clean => {}
             }

@@ -1,5 +1,6 @@
 //! Grading a registrar's client: suites of cases, what the server saw, and what the client said.
 
+mod advice;
 mod case;
 mod compare;
 mod exchange;

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::{
+    advice::Cause,
     case::{Case, Rule},
     exchange::Exchange,
 };
@@ -70,6 +71,9 @@ pub struct CaseReport {
     /// The end of what the command wrote to standard error.
     pub stderr: String,
     pub seconds: f64,
+    /// That of the first finding, if the case failed.
+    #[serde(skip)]
+    pub(super) cause: Option<Cause>,
 }
 
 #[derive(Serialize, Deserialize, JsonSchema)]
@@ -102,6 +106,7 @@ impl CaseReport {
             transcript,
             stderr,
             seconds,
+            cause: None,
         }
     }
 
@@ -119,14 +124,28 @@ impl CaseReport {
         }
     }
 
-    pub(super) fn fail(&mut self, finding: impl Into<String>) {
+    pub(super) fn fail(&mut self, cause: Cause, finding: impl Into<String>) {
+        self.cause.get_or_insert(cause);
         self.find(Verdict::Fail, finding.into());
     }
 
     /// For the cause of which the other findings are effects.
-    pub(super) fn fail_first(&mut self, finding: String) {
-        self.verdict = Verdict::Pass;
-        self.fail(finding);
+    pub(super) fn fail_first(&mut self, cause: Cause, finding: String) {
+        (self.verdict, self.cause) = (Verdict::Pass, None);
+        self.fail(cause, finding);
+    }
+
+    /// Whether the case's wire style or fault could be why it failed.
+    pub(super) fn may_be_provoked(&self, case: &Case) -> bool {
+        case.provokes() && self.cause.is_some_and(Cause::may_be_provoked)
+    }
+
+    /// A failure keeps the advice on the case's topic only if that is what provoked it.
+    pub(super) fn advised(mut self, is_provoked: bool) -> Self {
+        if let Some(cause) = self.cause.filter(|_| !is_provoked) {
+            self.rule.fix = cause.advice().to_owned();
+        }
+        self
     }
 
     pub(super) fn warn(&mut self, finding: impl Into<String>) {

@@ -13,10 +13,11 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     Ground,
+    advice::Cause,
     case::{Case, Suite, select},
     exchange::Exchange,
     grade::{Answer, grade, id_of},
-    report::{CaseReport, Report},
+    report::{CaseReport, Report, Verdict},
     stage::Staged,
 };
 use crate::{
@@ -272,10 +273,15 @@ impl Run {
                 Err(why) => CaseReport::skipped(case, format!("the case could not be set up here: {why}")),
             }
         };
-        Report::new(
-            self.summary.registrar.to_string(),
-            self.summary.seed.into(),
-            self.cases.iter().enumerate().map(grade_case).collect(),
-        )
+        let graded: Vec<CaseReport> = self.cases.iter().enumerate().map(grade_case).collect();
+        // There is no running a case again, so a style or fault is blamed if some other case passed.
+        let can_pass = graded.iter().any(|report| matches!(report.verdict, Verdict::Pass | Verdict::Warn));
+        let advise = |((case, _), report): (&(Case, Placed), CaseReport)| {
+            let was_reached = !matches!(report.cause, Some(Cause::NoLogin | Cause::LeftEarly));
+            let is_provoked = can_pass && was_reached && report.may_be_provoked(case);
+            report.advised(is_provoked)
+        };
+        let cases = self.cases.iter().zip(graded).map(advise).collect();
+        Report::new(self.summary.registrar.to_string(), self.summary.seed.into(), cases)
     }
 }

@@ -21,7 +21,7 @@ const ANY_FRACTION: &str = "Parse a dateTime with any number of fractional digit
 
 #[rustfmt::skip]
 const CASES: &[(&str, &[Style], &str, &str, &str)] = &[
-    ("plain", &[], "The conventional style, for comparison", "RFC 8590 §3.1.2", "Mend the change-poll suite's failures first."),
+    ("plain", &[], "The conventional style, for comparison", "RFC 8590 §3.1.2", "Read a before and after pair, and a purge."),
     ("other-prefixes", &[OtherPrefixes], "Every namespace has an unusual prefix", "RFC 5730 §2, RFC 8590 §1.1", BY_NAMESPACE),
     ("default-namespaces", &[DefaultNamespaces], "No element has a prefix", "RFC 5730 §2, RFC 8590 §1.1", BY_NAMESPACE),
     ("root-namespaces", &[RootNamespaces], "Prefixes are declared on the root element", "RFC 5730 §2", BY_NAMESPACE),

@@ -8,7 +8,8 @@ tests! {
         doing_nothing_fails [Shell], what_is_not_reported_is_not_understood [Python], known_failures_do_not_fail_the_run [Python],
         the_seed_decides_the_contents [Shell], a_run_that_cannot_start_exits_with_2,
         other_output_is_ignored_and_misplaced_answers_are_explained [Python], removing_nothing_is_not_ticked_off,
-        a_case_makes_what_it_needs_in_any_zone [Python], advice_follows_the_cause [Python];
+        a_case_makes_what_it_needs_in_any_zone [Python], advice_follows_the_cause [Python],
+        every_case_fails_some_broken_adapter [Python];
 }
 
 /// Runs `test` with flags and a command, and gives what it printed and its report.
@@ -219,4 +220,62 @@ fn advice_follows_the_cause() {
         assert_has(ran.out, advice);
     }
     assert_has(graded(&setup, "--suite wire --case cdata", &["false"]).0.out, "log in as EPP_USER");
+}
+
+/// Each fault, and the cases that exist to catch it, by a part of their ids.
+const CAUGHT_BY: &[(&str, &str)] = &[
+    ("waits-for-pairs", "change-poll/domain-create change-poll/host-create change-poll/contact-create after-only"),
+    ("ignores-state", "change-poll/domain-update change-poll/host-update change-poll/contact-update -delete change-poll/domain-renew auto-renew -auto-purge plain"),
+    ("ignores-op", "-custom domain-sync domain-transfer- contact-transfer- domain-restore-"),
+    ("ignores-the-case", "urs- udrp- custom-case"),
+    ("needs-a-domain", "purge-with-host default-namespaces other-prefixes"),
+    ("needs-change-data-first", "dnssec-and-rgp"),
+    ("needs-a-state", "state-default"),
+    ("needs-a-reason", "optional-parts-absent"),
+    ("does-not-trim", "padded-text"),
+    ("reads-latin-1", "reason-french reason-japanese reason-arabic"),
+    ("does-not-unescape", "reason-markup cdata character-references"),
+    ("needs-a-creation-date", "minimal-purge"),
+    ("needs-an-extension", "unhandled-extension"),
+    ("needs-res-data", "unhandled-object"),
+    ("needs-change-data", "/with-"),
+    ("stops-after-fifty", "long-queue"),
+    ("needs-local-namespaces", "root-namespaces"),
+    ("trusts-recv", "split-header tiny-records large"),
+    ("needs-adjacent-elements", "comments indented"),
+    ("refuses-a-bom", "byte-order-mark"),
+    ("needs-numeric-booleans", "word-booleans"),
+    ("needs-numeric-ids", "opaque-ids"),
+    ("takes-any-msgq-for-a-message", "msgq-everywhere"),
+    ("needs-milliseconds", "-fractions"),
+    ("reports-at-the-end", "drop- truncated-message slow-ack ack-2400"),
+    ("takes-errors-for-empty", "poll-2400 poll-2500"),
+    ("gives-up-on-a-refused-login", "login-2502"),
+    ("omits:^<create>.*contact-1", "provisioning/contact-create"),
+    ("omits:^<info>", "-info"),
+    ("omits:^<update>", "provisioning/contact-update provisioning/host-update provisioning/domain-update provisioning/dnssec- provisioning/restore-"),
+    ("omits:^<check>|^<renew>|^<transfer|^<delete>", "domain-check provisioning/domain-renew provisioning/transfer-request provisioning/domain-delete"),
+    ("omits:^<create>", "provisioning/domain-create provisioning/host-create"),
+];
+
+fn every_case_fails_some_broken_adapter() {
+    let setup = Setup::new(Store::Sqlite, "");
+    let mut caught = Vec::new();
+    for (fault, cases) in CAUGHT_BY {
+        let suites = if fault.starts_with("omits") { "provisioning" } else { "change-poll,wire,faults" };
+        let cases: Vec<String> = cases.split(' ').map(|case| format!("--case={case}")).collect();
+        let (_, report) = broken(&setup, fault, &format!("--suite {suites} --timeout 60s {}", cases.join(" ")));
+        for case in items(&report["cases"]) {
+            assert_eq!(case["verdict"], "fail", "{fault} passes {}", case["id"]);
+            assert!(!items(&case["transcript"]).is_empty() || suites == "provisioning", "{}", case["stderr"]);
+            caught.push(text(&case["id"]));
+        }
+        // It is the case that catches the fault, and not just any message.
+        if !["ignores-", "omits", "gives-up"].iter().any(|start| fault.starts_with(start)) && *fault != "needs-change-data-first" {
+            broken(&setup, fault, "--suite wire --case plain --timeout 60s").0.ok();
+        }
+    }
+    let all = Ran::from(&mut setup.command(&["test", "--suite", "change-poll,wire,faults,provisioning", "--list"])).ok();
+    let missed: Vec<&str> = all.lines().filter_map(|line| line.split(' ').next()).filter(|id| !caught.iter().any(|it| it == id)).collect();
+    assert_eq!(missed, [""; 0]);
 }

@@ -127,6 +127,15 @@ impl Launch {
         command.envs([("EPP_USER", &*staged.registrar), ("EPP_PASSWORD", &password), ("EPP_SUITE", &suite)]);
         let (started, mut output) = (Instant::now(), Output::default());
         let mut ending = self.attempt(&mut command, &mut output).await?;
+        let refused_poll = |it: &&Exchange| it.is("poll:req") && it.was_struck() && !it.succeeded();
+        let overlooked = match matches!(ending, Ending::Clean) {
+            true => Exchange::pair(tap.entries())
+                .iter()
+                .rfind(|it| it.is("poll:req"))
+                .filter(refused_poll)
+                .and_then(|it| it.answered.code),
+            false => None,
+        };
         for _ in (1..ATTEMPTS).filter(|_| case.fault.is_some()) {
             if !matches!(ending, Ending::Hung) && ground.registry.account(&staged.registrar).await?.queued > 0
             {
@@ -145,6 +154,12 @@ impl Launch {
                 && let Some(why) = unread(&stdout, &stderr, &password)
             {
                 report.fail_first(Cause::Unread, why);
+            }
+            if let Some(code) = overlooked {
+                let finding = format!(
+                    "the command took {code} for an empty queue: it polled no more, and exited with 0"
+                );
+                report.fail_first(Cause::TookFailureForEmpty, finding);
             }
             let last_words = stderr
                 .lines()

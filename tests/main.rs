@@ -17,5 +17,5 @@ macro_rules! modules {
 modules!(
     session, refusals, tolerance, transport, decoder, domains, names, hosts, contacts, dnssec, transfers, lifecycle, locks, poll, examples,
     actions, walk, requests, admin, state, files, cli, console, embedding, misbehaviour, conformance, clients,
-    startup, limits, crashes, nodes, formats, manual,
+    startup, limits, crashes, nodes, deployment, formats, manual,
 );

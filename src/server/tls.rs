@@ -76,6 +76,11 @@ fn params(names: Vec<String>, common_name: &str, months: u32) -> Result<Certific
     Ok(params)
 }
 
+/// P-256 is the one curve that every TLS 1.2 client offers.
+fn new_key() -> Result<KeyPair> {
+    Ok(KeyPair::generate_for(&rcgen::PKCS_ECDSA_P256_SHA256)?)
+}
+
 /// The CA is made once, so that clients keep trusting it. The certificate under it is cheap to
 /// make, so it is new at each start and never out of date.
 fn generate(extra_names: &[String], dir: &DataDir) -> Result<()> {
@@ -85,7 +90,7 @@ fn generate(extra_names: &[String], dir: &DataDir) -> Result<()> {
     let authority_key = match (dir.read("ca-key.pem")?, dir.read("ca.pem")?) {
         (Some(key), Some(cert)) if !key.is_empty() && !cert.is_empty() => KeyPair::from_pem(&key)?,
         _ => {
-            let key = KeyPair::generate()?;
+            let key = new_key()?;
             dir.write("ca-key.pem", &key.serialize_pem())?;
             dir.write("ca.pem", &authority.self_signed(&key)?.pem())?;
             key
@@ -99,7 +104,7 @@ fn generate(extra_names: &[String], dir: &DataDir) -> Result<()> {
     leaf.is_ca = IsCa::ExplicitNoCa;
     leaf.key_usages = vec![KeyUsagePurpose::DigitalSignature];
     leaf.extended_key_usages = vec![ExtendedKeyUsagePurpose::ServerAuth];
-    let key = KeyPair::generate()?;
+    let key = new_key()?;
     dir.write("key.pem", &key.serialize_pem())?;
     dir.write("cert.pem", &leaf.signed_by(&key, &Issuer::new(authority, authority_key))?.pem())
 }

@@ -5,7 +5,7 @@ use std::process::{Command, Stdio};
 use crate::harness::*;
 
 tests! {
-    once: a_client_with_only_p256_connects [OpenSsl];
+    once: a_client_with_only_p256_connects [OpenSsl], servers_can_first_start_together_on_one_file;
 }
 
 fn a_client_with_only_p256_connects() {
@@ -28,4 +28,15 @@ fn a_client_with_only_p256_connects() {
     server.restart();
     assert_eq!(server.setup.read(".epp-sandbox/ca.pem"), old);
     assert_has(handshake(&server), "Server public key is 256 bit");
+}
+
+fn servers_can_first_start_together_on_one_file() {
+    for _ in 0..3 {
+        let shared = tempfile::tempdir().unwrap();
+        let config = format!("demo = true\ndatabase = 'sqlite:{}'", shared.path().join("shared.sqlite").display());
+        let start = || Server::with(Store::Sqlite, &config);
+        let servers = std::thread::scope(|scope| [(); 3].map(|()| scope.spawn(start)).map(|thread| thread.join().unwrap()));
+        servers[0].x().create("new.example", "").ok();
+        assert_eq!(items(&servers[2].all("/domains")).len(), 5);
+    }
 }

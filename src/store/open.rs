@@ -1,6 +1,11 @@
 //! Connecting to a database and bringing its schema up to date.
 
-use std::{fmt, path::PathBuf, str::FromStr};
+use std::{
+    fmt,
+    fs::File,
+    path::{Path, PathBuf},
+    str::FromStr,
+};
 
 use sqlx::{
     ConnectOptions, Connection,
@@ -17,6 +22,9 @@ use super::{
 
 /// Statements that are sent together are prepared together, so there are many.
 const PREPARED_STATEMENTS: usize = 256;
+
+/// An import's write-ahead log is as large as the import, and is cut back to this.
+const KEPT_LOG_BYTES: &str = "67108864";
 
 #[derive(Clone)]
 pub enum Location {
@@ -101,7 +109,8 @@ impl Store {
                     .create_if_missing(true)
                     .journal_mode(SqliteJournalMode::Wal)
                     .synchronous(if durable { SqliteSynchronous::Full } else { SqliteSynchronous::Normal });
-                let (source, first) = sqlite(options).await?;
+                let _turn = turn_to_migrate(path).await;
+                let (source, first) = sqlite(options.pragma("journal_size_limit", KEPT_LOG_BYTES)).await?;
                 first.close().await?;
                 (source, 4, None)
             }
@@ -116,6 +125,13 @@ impl Store {
         let pool = Pool::new(source, connections).map_err(|error| OpenError::Other(error.to_string()))?;
         Ok(Self { writer: Writer::start(pool.clone()), pool, _keeper: keeper })
     }
+}
+
+/// SQLite's own locks do not keep two first starts apart. The lock is on the folder, since closing
+/// another handle on the file would drop SQLite's. Where a folder cannot be locked, there is no turn.
+async fn turn_to_migrate(file: &Path) -> Option<File> {
+    let folder = File::open(std::path::absolute(file).ok()?.parent()?).ok()?;
+    tokio::task::spawn_blocking(move || folder.lock().map(|()| folder)).await.ok()?.ok()
 }
 
 async fn sqlite(options: SqliteConnectOptions) -> Result<(Source, sqlx::SqliteConnection), OpenError> {

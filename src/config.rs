@@ -20,6 +20,7 @@ use crate::model::{
     text::Literal,
     time::Span,
 };
+use crate::store;
 
 #[derive(Clone, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -27,6 +28,8 @@ pub struct Config {
     pub data_dir: PathBuf,
     /// SQLite in the data directory, if not given.
     pub database: Option<String>,
+    pub database_connections: usize,
+    pub transaction_pooler: bool,
     pub durable: bool,
     pub epp_listen: SocketAddr,
     pub admin_listen: SocketAddr,
@@ -113,6 +116,8 @@ impl Default for Config {
         Self {
             data_dir: ".epp-sandbox".into(),
             database: None,
+            database_connections: store::Settings::default().connections,
+            transaction_pooler: false,
             durable: true,
             epp_listen: (Ipv4Addr::LOCALHOST, 7700).into(),
             admin_listen: (Ipv4Addr::LOCALHOST, 8700).into(),
@@ -161,7 +166,7 @@ impl Config {
         Ok(config)
     }
 
-    fn check(&self) -> Result<()> {
+    pub fn check(&self) -> Result<()> {
         let limits = &self.limits;
         let times =
             [limits.handshake_timeout, limits.idle_timeout, limits.read_timeout, limits.write_timeout];
@@ -173,6 +178,8 @@ impl Config {
             bail!("services: at least one object service must stay on");
         } else if self.tls.cert.is_some() != self.tls.key.is_some() {
             bail!("tls: cert and key must be given together");
+        } else if !(2..=1000).contains(&self.database_connections) {
+            bail!("database_connections: must be from 2 to 1000");
         } else if !(8..=256).contains(&limits.depth) {
             bail!("limits.depth: must be from 8 to 256");
         } else if times.iter().any(|span| span.is_zero()) {
@@ -200,6 +207,14 @@ impl Config {
             epp_listen: any_port,
             admin_listen: any_port,
             ..self
+        }
+    }
+
+    pub fn store(&self) -> store::Settings {
+        store::Settings {
+            durable: self.durable,
+            connections: self.database_connections,
+            is_pooled: self.transaction_pooler,
         }
     }
 

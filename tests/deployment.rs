@@ -5,7 +5,9 @@ use std::process::{Command, Stdio};
 use crate::harness::*;
 
 tests! {
-    once: a_client_with_only_p256_connects [OpenSsl], servers_can_first_start_together_on_one_file;
+    once: a_client_with_only_p256_connects [OpenSsl], servers_can_first_start_together_on_one_file,
+        it_works_behind_pgbouncer [Postgres, PgBouncer], a_database_must_be_utf8 [Postgres], the_pool_is_a_setting [Postgres],
+        a_server_that_stalls_in_a_write_holds_no_other_up [Postgres];
 }
 
 fn a_client_with_only_p256_connects() {
@@ -39,4 +41,62 @@ fn servers_can_first_start_together_on_one_file() {
         servers[0].x().create("new.example", "").ok();
         assert_eq!(items(&servers[2].all("/domains")).len(), 5);
     }
+}
+
+fn it_works_behind_pgbouncer() {
+    for (mode, setting) in [("session", ""), ("transaction", ""), ("transaction", "transaction_pooler = true\ndurable = false")] {
+        let database = Schema::database("UTF8");
+        let pooler = Daemon::pgbouncer(&database, mode);
+        let config = format!("demo = true\ndatabase = 'postgres://epp@127.0.0.1:{}/epp'\n{setting}", pooler.port);
+        let nodes = [(); 2].map(|()| Server::with(Store::Sqlite, &config));
+        assert_eq!(nodes[0].banner.contains("transaction pooler"), mode == "transaction");
+        std::thread::scope(|scope| {
+            for (number, node) in nodes.iter().cycle().take(4).enumerate() {
+                scope.spawn(move || {
+                    let mut x = node.x();
+                    for name in (0..10).map(|round| format!("d{number}-{round}.example")) {
+                        x.create(&name, &ns(&["ns1.demo-dns.net"])).ok();
+                        node.post(&format!("/domains/{name}/lock"), json!({"who": "Łukasz's \\ desk"}));
+                        assert_has(x.info(&name).statuses(), "serverUpdateProhibited");
+                    }
+                });
+            }
+        });
+        nodes[0].post("/snapshots", json!({"name": "all"}));
+        nodes[0].act("/reset");
+        nodes[1].act("/snapshots/all/restore");
+        let told = nodes[0].x().drain();
+        assert_eq!((told.len(), told[79].value("changePoll:who")), (80, "Łukasz's \\ desk"));
+    }
+}
+
+fn a_database_must_be_utf8() {
+    let setup = Setup::on(Some(Schema::database("LATIN1").into()), "");
+    Ran::from(&mut setup.serve()).failed(2, "its encoding is LATIN1, and must be UTF-8");
+}
+
+fn the_pool_is_a_setting() {
+    let database = std::sync::Arc::new(Schema::database("UTF8"));
+    let server = Setup::on(Some(database.clone()), "demo = true\ndatabase_connections = 2").start();
+    std::thread::scope(|scope| (0..8).for_each(|_| drop(scope.spawn(|| (0..20).for_each(|_| drop(server.all("/domains")))))));
+    let open = "SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND application_name = 'epp-sandbox'";
+    database.run(&format!("DO $$ BEGIN ASSERT ({open}) <= 2; END $$"));
+    Ran::from(Setup::new(Store::Sqlite, "").serve().arg("--database-connections=0")).failed(2, "from 2 to 1000");
+}
+
+fn a_server_that_stalls_in_a_write_holds_no_other_up() {
+    let healthy = Server::start(Store::Postgres);
+    healthy.load_domains(&["a.example"]);
+    let relay = Relay::to(healthy.setup.schema.as_ref().unwrap());
+    let stalling = healthy.second_node(&format!("database = '{}'", relay.url));
+    relay.stall_after("Cut off here");
+    std::thread::scope(|scope| {
+        let stalled = scope.spawn(|| stalling.call("POST", "/domains/a.example/urs-lock", r#"{"reason": "Cut off here"}"#).0);
+        eventually("the stall", || relay.has_stalled());
+        healthy.act("/domains/a.example/renew");
+        assert_eq!(stalled.join().unwrap(), 503);
+    });
+    healthy.x().told(["before renew a.example", "after renew a.example"]);
+    assert_eq!(healthy.get("/domains/a.example")["locks"], json!([]));
+    eventually("its recovery", || stalling.call("POST", "/domains/a.example/urs-lock", "").0 == 200);
 }

@@ -30,6 +30,12 @@ pub struct Args {
     /// `memory`, a postgres:// URL or sqlite:PATH [default: SQLite in the data directory]
     #[arg(long, value_name = "URL", env = "EPP_SANDBOX_DATABASE", hide_env_values = true)]
     database: Option<String>,
+    /// How many connections to Postgres this server opens at most [default: 8]
+    #[arg(long, value_name = "N", env = "EPP_SANDBOX_DATABASE_CONNECTIONS")]
+    database_connections: Option<usize>,
+    /// Postgres is behind a pooler in transaction mode [default: found out at start]
+    #[arg(long, env = "EPP_SANDBOX_TRANSACTION_POOLER", value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true", value_parser = BoolishValueParser::new())]
+    transaction_pooler: Option<bool>,
     /// Where EPP is served; port 0 picks a free one [default: 127.0.0.1:7700]
     #[arg(long, value_name = "ADDR", env = "EPP_SANDBOX_EPP_LISTEN")]
     epp_listen: Option<SocketAddr>,
@@ -64,6 +70,9 @@ fn settings(args: Args) -> Result<Config> {
     config.fixtures = args.fixtures.or(config.fixtures);
     config.allow_default_passwords = args.allow_default_passwords.unwrap_or(config.allow_default_passwords);
     config.log_format = args.log_format.unwrap_or(config.log_format);
+    config.database_connections = args.database_connections.unwrap_or(config.database_connections);
+    config.transaction_pooler = args.transaction_pooler.unwrap_or(config.transaction_pooler);
+    config.check()?;
     Ok(config)
 }
 

@@ -54,9 +54,10 @@ impl Running {
         let admin_token = dir.admin_token(config.admin_token.as_deref())?;
 
         let location = location.unwrap_or_else(|| Location::Sqlite(dir.file("registry.sqlite")));
-        let store = Store::open(&location, config.durable)
+        let store = Store::open(&location, config.store())
             .await
             .with_context(|| format!("cannot open the database ({location})"))?;
+        let pooler = if store.is_behind_transaction_pooler() { ", through a transaction pooler" } else { "" };
         let registry = Registry::open(store, config.policy(), config.clock.frozen, seed).await?;
         if !config.epp_listen.ip().is_loopback()
             && !config.allow_default_passwords
@@ -85,9 +86,9 @@ impl Running {
         };
         tasks.spawn(admin::serve(admin, engine.clone(), access, stopping.clone(), tasks.clone()));
         let clock = engine.clone();
-        tasks.spawn(
-            stopping.clone().run_until_cancelled_owned(async move { clock.registry.keep_time().await }),
-        );
+        tasks.spawn(stopping.clone().run_until_cancelled_owned(async move {
+            tokio::join!(clock.registry.keep_time(), clock.registry.keep_watch())
+        }));
         let shared = Shared {
             engine: engine.clone(),
             offered: config.offered(),
@@ -106,7 +107,7 @@ impl Running {
         Ok(Self {
             ready,
             epp: epp_address,
-            store: location.to_string(),
+            store: format!("{location}{pooler}"),
             engine,
             sign_in_code,
             stopping,

@@ -1,5 +1,7 @@
 //! One connection type over both drivers, so that a query is written once.
 
+use std::sync::Arc;
+
 use deadpool::managed::Object;
 use serde::de::DeserializeOwned;
 use sqlx::{AssertSqlSafe, Executor, Postgres, Row as _, Sqlite, postgres::PgRow, sqlite::SqliteRow};
@@ -14,6 +16,8 @@ use crate::model::page::Page;
 
 pub struct Conn {
     link: Object<Source>,
+    /// What each transaction must set, behind a transaction pooler.
+    local_settings: Option<Arc<str>>,
     pub(super) batch: Batch,
     /// Stays set if a query is dropped half way.
     is_busy: bool,
@@ -80,8 +84,15 @@ impl Driver {
 }
 
 impl Conn {
-    pub(super) fn new(link: Object<Source>) -> Self {
-        Self { link, batch: Batch::default(), is_busy: false, in_transaction: false, failure: None }
+    pub(super) fn new(link: Object<Source>, local_settings: Option<Arc<str>>) -> Self {
+        Self {
+            link,
+            local_settings,
+            batch: Batch::default(),
+            is_busy: false,
+            in_transaction: false,
+            failure: None,
+        }
     }
 
     fn is_postgres(&self) -> bool {
@@ -93,7 +104,33 @@ impl Conn {
         if self.is_postgres() { postgres } else { sqlite }
     }
 
+    /// Starts a transaction with `begin`, and runs `first` in the same round trip.
+    pub(super) async fn begin(&mut self, begin: &'static str, first: &'static str) -> Result<Vec<Row>> {
+        self.in_transaction = true;
+        let sql = format!("{begin}; {} {first}", self.local_settings.as_deref().unwrap_or_default());
+        self.transmit(Statement { sql, values: Vec::new() }).await
+    }
+
+    pub(super) async fn end(&mut self, commit: bool) -> Result<()> {
+        self.batch.control(if commit { "COMMIT" } else { "ROLLBACK" });
+        self.flush().await?;
+        self.in_transaction = false;
+        Ok(())
+    }
+
+    /// A statement takes two exchanges, and only a transaction keeps a pooler from parting them.
     async fn send(&mut self, statement: Statement) -> Result<Vec<Row>> {
+        if self.local_settings.is_none() || self.in_transaction {
+            return self.transmit(statement).await;
+        }
+        self.begin("BEGIN", "").await?;
+        let rows = self.transmit(statement).await?;
+        self.transmit(Statement { sql: "COMMIT;".into(), values: Vec::new() }).await?;
+        self.in_transaction = false;
+        Ok(rows)
+    }
+
+    async fn transmit(&mut self, statement: Statement) -> Result<Vec<Row>> {
         if let Some(failure) = &self.failure {
             return Err(failure.clone());
         }

@@ -13,6 +13,7 @@ mod messages;
 mod objects;
 mod open;
 mod pool;
+mod postgres;
 mod registrars;
 mod requests;
 mod tx;
@@ -25,7 +26,7 @@ pub use self::{
     conn::Conn,
     documents::Shelf,
     objects::{Due, Filter},
-    open::Location,
+    open::{Location, Settings},
     tx::{State, Tx},
     writer::Work,
 };
@@ -98,6 +99,18 @@ impl Store {
         E: From<StoreError> + Send + 'static,
     {
         self.writer.submit(work).await
+    }
+
+    pub fn is_behind_transaction_pooler(&self) -> bool {
+        self.pool.is_pooled()
+    }
+
+    /// Frees the locks of any server that has stalled in the middle of a write, which is then undone.
+    pub async fn evict_stalled(&self) -> Result<()> {
+        if self.pool.is_postgres() && self.read().await?.row(postgres::EVICT_STALLED, &[]).await?.is_some() {
+            tracing::warn!("another server stalled in the middle of a write, and its connection was ended");
+        }
+        Ok(())
     }
 
     pub async fn close(&self) {

@@ -8,7 +8,7 @@ use std::{
 };
 
 use sqlx::{
-    ConnectOptions, Connection,
+    ConnectOptions, Connection, Executor, Row,
     migrate::MigrateError,
     postgres::PgConnectOptions,
     sqlite::{SqliteConnectOptions, SqliteJournalMode, SqliteSynchronous},
@@ -16,7 +16,8 @@ use sqlx::{
 
 use super::{
     Store,
-    pool::{POSTGRES_WAIT, Pool, STATEMENT_WAIT, Source},
+    pool::{Pool, STATEMENT_WAIT, Source},
+    postgres::{POSTGRES_WAIT, Postgres},
     writer::Writer,
 };
 
@@ -79,6 +80,8 @@ pub enum OpenError {
     Newer(i64),
     #[error("no answer within {} seconds", POSTGRES_WAIT.as_secs())]
     Silent,
+    #[error("its encoding is {0}, and must be UTF-8; create it with ENCODING 'UTF8' TEMPLATE template0")]
+    Encoding(String),
     #[error("{0}")]
     Other(String),
 }
@@ -98,17 +101,36 @@ impl From<MigrateError> for OpenError {
     }
 }
 
+#[derive(Clone, Copy)]
+pub struct Settings {
+    /// A commit is on disk before it is answered.
+    pub durable: bool,
+    /// To Postgres, at most.
+    pub connections: usize,
+    /// Postgres is known to be behind a transaction pooler, and need not be probed.
+    pub is_pooled: bool,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self { durable: true, connections: 8, is_pooled: false }
+    }
+}
+
 impl Store {
-    /// With `durable`, a commit is on disk before it is answered.
-    pub async fn open(location: &Location, durable: bool) -> Result<Self, OpenError> {
+    pub async fn open(location: &Location, settings: Settings) -> Result<Self, OpenError> {
         let (source, connections, keeper) = match location {
-            Location::Postgres(options) => (postgres(options, durable).await?, 8, None),
+            Location::Postgres(options) => (postgres(options, settings).await?, settings.connections, None),
             Location::Sqlite(path) => {
                 let options = SqliteConnectOptions::new()
                     .filename(path)
                     .create_if_missing(true)
                     .journal_mode(SqliteJournalMode::Wal)
-                    .synchronous(if durable { SqliteSynchronous::Full } else { SqliteSynchronous::Normal });
+                    .synchronous(if settings.durable {
+                        SqliteSynchronous::Full
+                    } else {
+                        SqliteSynchronous::Normal
+                    });
                 let _turn = turn_to_migrate(path).await;
                 let (source, first) = sqlite(options.pragma("journal_size_limit", KEPT_LOG_BYTES)).await?;
                 first.close().await?;
@@ -144,14 +166,29 @@ async fn sqlite(options: SqliteConnectOptions) -> Result<(Source, sqlx::SqliteCo
     Ok((Source::Sqlite(options.into()), first))
 }
 
-async fn postgres(options: &PgConnectOptions, durable: bool) -> Result<Source, OpenError> {
-    let options =
-        options.clone().application_name("epp-sandbox").statement_cache_capacity(PREPARED_STATEMENTS);
-    let options =
-        options.options((!durable).then_some(("synchronous_commit", "off"))).disable_statement_logging();
-    let mut first =
-        tokio::time::timeout(POSTGRES_WAIT, options.connect()).await.map_err(|_| OpenError::Silent)??;
-    sqlx::migrate!("migrations/postgres").run(&mut first).await?;
+async fn postgres(options: &PgConnectOptions, settings: Settings) -> Result<Source, OpenError> {
+    let mut postgres = Postgres::new(options, settings.durable, PREPARED_STATEMENTS);
+    let reach = async {
+        let mut first = postgres.dial().await?;
+        let encoding: String = first.fetch_one("SHOW server_encoding").await?.try_get(0)?;
+        // SQL_ASCII converts nothing, and so keeps UTF-8 as it is.
+        if !matches!(&*encoding, "UTF8" | "SQL_ASCII") {
+            return Err(OpenError::Encoding(encoding));
+        }
+        if settings.is_pooled || postgres.shares_sessions(&mut first).await? {
+            postgres = postgres.clone().pooled();
+            std::mem::replace(&mut first, postgres.dial().await?).close().await?;
+        }
+        Ok(first)
+    };
+    let mut first = tokio::time::timeout(POSTGRES_WAIT, reach).await.map_err(|_| OpenError::Silent)??;
+    // One transaction keeps to one session behind any pooler, and its lock ends with it.
+    let mut migration = first.begin().await?;
+    let lock = "SET LOCAL idle_in_transaction_session_timeout = '10s';
+        SELECT pg_advisory_xact_lock(hashtext('epp-sandbox ' || coalesce(current_schema(), '')))";
+    migration.execute(lock).await?;
+    sqlx::migrate!("migrations/postgres").set_locking(false).run(&mut *migration).await?;
+    migration.commit().await?;
     first.close().await?;
-    Ok(Source::Postgres(options.into()))
+    Ok(Source::Postgres(postgres.into()))
 }

@@ -3,28 +3,21 @@
 //! sqlx's own pool pings a connection each time that it comes back, which costs a query command
 //! about as much as its query.
 
-use std::time::Duration;
+use std::{sync::Arc, time::Duration};
 
 use deadpool::managed::{self, Metrics, PoolError, QueueMode, RecycleError, RecycleResult};
-use sqlx::{
-    ConnectOptions, Connection, Executor, PgConnection, SqliteConnection, postgres::PgConnectOptions,
-    sqlite::SqliteConnectOptions,
+use sqlx::{ConnectOptions, Connection, PgConnection, SqliteConnection, sqlite::SqliteConnectOptions};
+
+use super::{
+    Conn, Result, StoreError,
+    postgres::{POSTGRES_WAIT, Postgres},
 };
 
-use super::{Conn, Result, StoreError};
-
-/// Clients give up on an answer after five seconds, so they hear of an outage before that.
-pub(super) const POSTGRES_WAIT: Duration = Duration::from_secs(4);
 /// For a statement, which may be waiting for the write lock.
 pub(super) const STATEMENT_WAIT: Duration = Duration::from_secs(60);
 
-/// Every query has an index for it. Left to its statistics, Postgres can keep a plan that it made
-/// while a table was small through a load that makes it large. The penalty on the scans that
-/// remain would in turn set off the JIT compiler.
-const POSTGRES_SETTINGS: &str = "SET enable_seqscan = off; SET jit = off";
-
 pub(super) enum Source {
-    Postgres(Box<PgConnectOptions>),
+    Postgres(Box<Postgres>),
     Sqlite(Box<SqliteConnectOptions>),
 }
 
@@ -41,11 +34,7 @@ impl managed::Manager for Source {
     async fn create(&self) -> sqlx::Result<Option<Driver>> {
         let driver = match self {
             Self::Sqlite(options) => Driver::Sqlite(options.connect().await?),
-            Self::Postgres(options) => {
-                let mut connection = options.connect().await?;
-                connection.execute(POSTGRES_SETTINGS).await?;
-                Driver::Postgres(connection)
-            }
+            Self::Postgres(postgres) => Driver::Postgres(postgres.connect().await?),
         };
         Ok(Some(driver))
     }
@@ -66,20 +55,35 @@ impl managed::Manager for Source {
 pub(super) struct Pool {
     links: managed::Pool<Source>,
     wait: Duration,
+    /// What each transaction must set, behind a transaction pooler.
+    local_settings: Option<Arc<str>>,
 }
 
 impl Pool {
     pub fn new(source: Source, size: usize) -> Result<Self, managed::BuildError> {
         let wait = if matches!(source, Source::Postgres(_)) { POSTGRES_WAIT } else { STATEMENT_WAIT };
+        let local_settings = match &source {
+            Source::Postgres(postgres) if postgres.is_pooled => Some(postgres.settings("LOCAL").into()),
+            _ => None,
+        };
         Ok(Self {
+            local_settings,
             links: managed::Pool::builder(source).max_size(size).queue_mode(QueueMode::Lifo).build()?,
             wait,
         })
     }
 
+    pub fn is_postgres(&self) -> bool {
+        matches!(self.links.manager(), Source::Postgres(_))
+    }
+
+    pub fn is_pooled(&self) -> bool {
+        self.local_settings.is_some()
+    }
+
     pub async fn acquire(&self) -> Result<Conn> {
         match tokio::time::timeout(self.wait, self.links.get()).await {
-            Ok(Ok(link)) => Ok(Conn::new(link)),
+            Ok(Ok(link)) => Ok(Conn::new(link, self.local_settings.clone())),
             Ok(Err(PoolError::Backend(error))) => Err(error.into()),
             Ok(Err(_)) => Err(sqlx::Error::PoolClosed.into()),
             Err(_) => Err(StoreError::Silent),

@@ -4,7 +4,7 @@ use std::ops::{Deref, DerefMut};
 
 use super::{
     Conn, Result, StoreError,
-    conn::{Arg, int},
+    conn::{Arg, Row, int},
 };
 use crate::model::time::{Clock, Time};
 
@@ -27,11 +27,13 @@ pub struct State {
 
 impl Conn {
     pub async fn state(&mut self) -> Result<State> {
-        self.state_by(select_state!()).await
+        State::read(self.row(select_state!(), &[]).await?)
     }
+}
 
-    async fn state_by(&mut self, sql: &'static str) -> Result<State> {
-        let row = self.row(sql, &[]).await?.ok_or(sqlx::Error::RowNotFound)?;
+impl State {
+    fn read(row: Option<Row>) -> Result<Self> {
+        let row = row.ok_or(sqlx::Error::RowNotFound)?;
         let next_due = row.get::<Option<i64>>(2)?.map(Time::from_millis);
         Ok(State {
             clock: Clock { offset: row.get(0)?, reached: Time::from_millis(row.get(1)?), next_due },
@@ -54,13 +56,10 @@ pub struct Tx {
 
 impl Tx {
     pub(super) async fn begin(mut conn: Conn) -> Result<Self> {
-        let begin = conn.dialect(
-            // Each later statement must see what the last holder of the lock committed.
-            concat!("BEGIN ISOLATION LEVEL READ COMMITTED; ", select_state!(), " FOR UPDATE"),
-            concat!("BEGIN IMMEDIATE; ", select_state!()),
-        );
-        conn.in_transaction = true;
-        let state = conn.state_by(begin).await?;
+        // Each later statement must see what the last holder of the lock committed.
+        let begin = conn.dialect("BEGIN ISOLATION LEVEL READ COMMITTED", "BEGIN IMMEDIATE");
+        let lock = conn.dialect(concat!(select_state!(), " FOR UPDATE"), select_state!());
+        let state = State::read(conn.begin(begin, lock).await?.pop())?;
         Ok(Self { conn, stored: state, state, marks: Vec::new(), dirty: false })
     }
 
@@ -78,10 +77,7 @@ impl Tx {
                 .batch
                 .write(sql, &[&numbers[..], &[Arg::Int(clock.next_due.map(Time::millis))]].concat());
         }
-        self.conn.batch.control(if commit { "COMMIT" } else { "ROLLBACK" });
-        self.conn.flush().await?;
-        self.conn.in_transaction = false;
-        Ok(())
+        self.conn.end(commit).await
     }
 
     /// The statement may be sent later, and its failure then fails the whole transaction.

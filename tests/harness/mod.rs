@@ -1,6 +1,7 @@
 //! What every test stands on: a server of its own, an EPP client, and the list of tests.
 
 mod commands;
+mod daemon;
 mod frames;
 mod http;
 mod needs;
@@ -18,6 +19,7 @@ pub use serde_json::{Value, json};
 
 pub use self::{
     commands::*,
+    daemon::Daemon,
     frames::schema_verdicts,
     http::{Api, messages},
     needs::{Need, example, project, spec},

@@ -20,6 +20,8 @@ pub enum Need {
     Browser,
     Shell,
     OpenSsl,
+    PgBouncer,
+    Nginx,
 }
 
 pub fn project(path: &str) -> PathBuf {
@@ -53,11 +55,13 @@ impl Need {
             Self::Browser => "Chromium in EPP_TEST_CHROMIUM",
             Self::Shell => "bash and curl",
             Self::OpenSsl => "openssl",
+            Self::PgBouncer => "pgbouncer",
+            Self::Nginx => "nginx",
         }
     }
 
     pub fn is_met(self) -> bool {
-        static KNOWN: [OnceLock<bool>; 11] = [const { OnceLock::new() }; 11];
+        static KNOWN: [OnceLock<bool>; 16] = [const { OnceLock::new() }; 16];
         *KNOWN[self as usize].get_or_init(|| match self {
             Self::Postgres => var_os("EPP_TEST_POSTGRES").is_some(),
             Self::Cluster => var_os("EPP_TEST_CLUSTER").and(var_os("EPP_TEST_CLUSTER_CTL")).is_some(),
@@ -78,6 +82,8 @@ impl Need {
             Self::InstantEpp => var_os("EPP_TEST_INSTANT_EPP").is_some(),
             Self::Browser => var_os("EPP_TEST_CHROMIUM").is_some(),
             Self::Shell => runs("bash", &["-c", "curl --version"]),
+            Self::PgBouncer => runs("pgbouncer", &["--version"]),
+            Self::Nginx => runs("nginx", &["-v"]),
             Self::OpenSsl => runs("openssl", &["version"]),
         })
     }

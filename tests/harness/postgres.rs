@@ -2,12 +2,14 @@
 
 use std::{env::var, process::Command};
 
-use sqlx::{AssertSqlSafe, Connection, PgConnection};
+use sqlx::{AssertSqlSafe, ConnectOptions, Connection, PgConnection, postgres::PgConnectOptions};
 
 /// Dropped with all that is in it.
 pub struct Schema {
     server: String,
     name: String,
+    /// It is a whole database, and not a schema in the tests' own.
+    is_database: bool,
 }
 
 impl Schema {
@@ -16,12 +18,37 @@ impl Schema {
     }
 
     fn on(server: String) -> Self {
-        let schema = Self { server, name: format!("test_{:016x}", rand::random::<u64>()) };
+        let schema =
+            Self { server, name: format!("test_{:016x}", rand::random::<u64>()), is_database: false };
         schema.try_run(&format!("CREATE SCHEMA {}", schema.name)).unwrap();
         schema
     }
 
+    pub fn database(encoding: &str) -> Self {
+        let mut database = Self {
+            server: var("EPP_TEST_POSTGRES").unwrap(),
+            name: format!("test_{:016x}", rand::random::<u64>()),
+            is_database: false,
+        };
+        database.run(&format!(
+            "CREATE DATABASE {} ENCODING '{encoding}' LOCALE 'C' TEMPLATE template0",
+            database.name
+        ));
+        database.is_database = true;
+        database
+    }
+
+    pub fn options(&self) -> PgConnectOptions {
+        self.url().parse().unwrap()
+    }
+
     pub fn url(&self) -> String {
+        if self.is_database {
+            let mut url =
+                self.server.parse::<PgConnectOptions>().unwrap().database(&self.name).to_url_lossy();
+            url.set_query(None);
+            return url.into();
+        }
         let separator = if self.server.contains('?') { '&' } else { '?' };
         format!("{}{separator}options[search_path]={}", self.server, self.name)
     }
@@ -41,7 +68,9 @@ impl Schema {
 
 impl Drop for Schema {
     fn drop(&mut self) {
-        let _ = self.try_run(&format!("DROP SCHEMA {} CASCADE", self.name));
+        let sql =
+            if std::mem::take(&mut self.is_database) { "DATABASE {} (FORCE)" } else { "SCHEMA {} CASCADE" };
+        let _ = self.try_run(&format!("DROP {}", sql.replace("{}", &self.name)));
     }
 }
 

@@ -1,7 +1,7 @@
 //! A loopback relay to the tests' Postgres, which can stop answering as a lost network does.
 
 use std::{
-    io,
+    io::{self, Read, Write},
     net::{Shutdown, TcpListener, TcpStream},
     sync::{Arc, Mutex},
 };
@@ -15,6 +15,9 @@ struct Links {
     is_silent: bool,
     /// Those accepted since `is_silent` was last set.
     open: Vec<TcpStream>,
+    /// A connection stalls once it has passed this text on to Postgres.
+    stall_after: Option<&'static str>,
+    has_stalled: bool,
 }
 
 pub struct Relay {
@@ -31,14 +34,14 @@ impl Relay {
         let mut url = options.host("127.0.0.1").port(listener.local_addr().unwrap().port()).to_url_lossy();
         url.set_query(schema.url().split_once('?').map(|(_, query)| query));
         let relay = Self { url: url.into(), links: Arc::default() };
-        let links = relay.links.clone();
+        let shared = relay.links.clone();
         std::thread::spawn(move || {
             for client in listener.incoming().map(Result::unwrap) {
-                let mut links = links.lock().unwrap();
+                let mut links = shared.lock().unwrap();
                 if !links.is_silent {
                     let server = TcpStream::connect(postgres.clone()).unwrap();
-                    forward(&client, &server);
-                    forward(&server, &client);
+                    forward(&client, &server, Some(shared.clone()));
+                    forward(&server, &client, None);
                 }
                 links.open.push(client);
             }
@@ -53,16 +56,39 @@ impl Relay {
         links.open.drain(..).for_each(|link| drop(link.shutdown(Shutdown::Both)));
     }
 
+    /// The next connection to send `text` gets no further, and stays open.
+    pub fn stall_after(&self, text: &'static str) {
+        self.links.lock().unwrap().stall_after = Some(text);
+    }
+
+    pub fn has_stalled(&self) -> bool {
+        self.links.lock().unwrap().has_stalled
+    }
+
     pub fn has_been_dialled(&self) -> bool {
         !self.links.lock().unwrap().open.is_empty()
     }
 }
 
-fn forward(from: &TcpStream, to: &TcpStream) {
+fn forward(from: &TcpStream, to: &TcpStream, links: Option<Arc<Mutex<Links>>>) {
     let (mut from, mut to) = (from.try_clone().unwrap(), to.try_clone().unwrap());
     to.set_nodelay(true).unwrap();
     std::thread::spawn(move || {
-        let _ = io::copy(&mut from, &mut to);
+        let mut buffer = vec![0; 1 << 16];
+        while let Ok(length @ 1..) = from.read(&mut buffer) {
+            let stall = links.as_ref().and_then(|links| {
+                let mut links = links.lock().unwrap();
+                let text = links.stall_after?.as_bytes();
+                let end = buffer[..length].windows(text.len()).position(|part| part == text)? + text.len();
+                (links.stall_after, links.has_stalled) = (None, true);
+                Some(end)
+            });
+            if to.write_all(&buffer[..stall.unwrap_or(length)]).is_err() {
+                break;
+            } else if stall.is_some() {
+                let _ = io::copy(&mut from, &mut io::sink());
+            }
+        }
         let _ = to.shutdown(Shutdown::Both);
     });
 }

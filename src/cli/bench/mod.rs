@@ -66,7 +66,7 @@ pub fn run(args: &Args) -> Result<()> {
 /// What the store does with no server in the way.
 fn floors(location: &Location, time: Duration) -> Result<()> {
     tokio::runtime::Builder::new_current_thread().enable_all().build()?.block_on(async {
-        let store = Store::open(location, true).await?;
+        let store = Store::open(location, Default::default()).await?;
         let mut conn = store.read().await?;
         for (name, writes) in [("bare one-row SELECT", false), ("bare one-row commit", true)] {
             let (mut figure, started) = (Figure::new()?, Instant::now());

@@ -1,0 +1,74 @@
+//! Reaching Postgres as people run it: directly, or through a pooler.
+
+use std::time::Duration;
+
+use sqlx::{
+    AssertSqlSafe, ConnectOptions, Connection, Executor, PgConnection, Row, postgres::PgConnectOptions,
+};
+
+/// Clients give up on an answer after five seconds, so they hear of an outage before that.
+pub(super) const POSTGRES_WAIT: Duration = Duration::from_secs(4);
+
+/// Every query has an index for it. Left to its statistics, Postgres can keep a plan that it made
+/// while a table was small through a load that makes it large. The penalty on the scans that
+/// remain would in turn set off the JIT compiler. The time-out frees the locks of a server that
+/// has stalled between two statements.
+const SETTINGS: [&str; 3] =
+    ["enable_seqscan = off", "jit = off", "idle_in_transaction_session_timeout = '10s'"];
+
+/// Ends the sessions that hold another up while Postgres waits for their server. The time-out above
+/// misses a server that stalled half way through a statement or its answer.
+pub(super) const EVICT_STALLED: &str = "SELECT pg_terminate_backend(pid) FROM pg_stat_activity
+    WHERE application_name = 'epp-sandbox' AND datname = current_database() AND wait_event_type = 'Client'
+    AND state_change < now() - interval '10 seconds'
+    AND pid IN (SELECT unnest(pg_blocking_pids(pid)) FROM pg_stat_activity WHERE wait_event_type = 'Lock')";
+
+#[derive(Clone)]
+pub(super) struct Postgres {
+    options: PgConnectOptions,
+    durable: bool,
+    /// Each transaction may run in another session, so nothing can be kept in one.
+    pub is_pooled: bool,
+}
+
+impl Postgres {
+    pub fn new(options: &PgConnectOptions, durable: bool, prepared_statements: usize) -> Self {
+        // PgBouncer refuses a connection that comes with `extra_float_digits` or `options`.
+        let options = options.clone().application_name("epp-sandbox").extra_float_digits(None);
+        let options = options.statement_cache_capacity(prepared_statements).disable_statement_logging();
+        Self { options, durable, is_pooled: false }
+    }
+
+    pub fn pooled(self) -> Self {
+        Self { options: self.options.statement_cache_capacity(0), is_pooled: true, ..self }
+    }
+
+    /// `scope` is `SESSION` or `LOCAL`.
+    pub fn settings(&self, scope: &str) -> String {
+        let settings = SETTINGS.into_iter().chain((!self.durable).then_some("synchronous_commit = off"));
+        settings.map(|setting| format!("SET {scope} {setting};")).collect()
+    }
+
+    pub async fn dial(&self) -> sqlx::Result<PgConnection> {
+        self.options.connect().await
+    }
+
+    pub async fn connect(&self) -> sqlx::Result<PgConnection> {
+        let mut connection = self.dial().await?;
+        if !self.is_pooled {
+            connection.execute(AssertSqlSafe(self.settings("SESSION"))).await?;
+        }
+        Ok(connection)
+    }
+
+    /// Whether two connections are seen to share a session, or one to change its own.
+    pub async fn shares_sessions(&self, first: &mut PgConnection) -> sqlx::Result<bool> {
+        const SESSION: &str = "SELECT pg_backend_pid()";
+        let mut second = self.dial().await?;
+        let before: i32 = first.fetch_one(SESSION).await?.try_get(0)?;
+        let other: i32 = second.fetch_one(SESSION).await?.try_get(0)?;
+        let after: i32 = first.fetch_one(SESSION).await?.try_get(0)?;
+        second.close().await?;
+        Ok(before == other || before != after || other == after)
+    }
+}

@@ -229,7 +229,7 @@ const CAUGHT_BY: &[(&str, &str)] = &[
     ("ignores-op", "-custom domain-sync domain-transfer- contact-transfer- domain-restore-"),
     ("ignores-the-case", "urs- udrp- custom-case"),
     ("needs-a-domain", "purge-with-host default-namespaces other-prefixes"),
-    ("needs-change-data-first", "dnssec-and-rgp"),
+    ("needs-one-extension", "dnssec-and-rgp"),
     ("needs-a-state", "state-default"),
     ("needs-a-reason", "optional-parts-absent"),
     ("does-not-trim", "padded-text"),
@@ -271,7 +271,7 @@ fn every_case_fails_some_broken_adapter() {
             caught.push(text(&case["id"]));
         }
         // It is the case that catches the fault, and not just any message.
-        if !["ignores-", "omits", "gives-up"].iter().any(|start| fault.starts_with(start)) && *fault != "needs-change-data-first" {
+        if !["ignores-", "omits", "gives-up"].iter().any(|start| fault.starts_with(start)) {
             broken(&setup, fault, "--suite wire --case plain --timeout 60s").0.ok();
         }
     }

@@ -217,8 +217,10 @@ fn unread(stdout: &str, stderr: &str, password: &str) -> Option<String> {
     if stdout.len() >= MAX_OUTPUT {
         return Some(format!("only the first {} MiB of output are read", MAX_OUTPUT >> 20));
     }
+    // A stack trace can show the code that reads an id.
     let ignored = stdout.lines().filter(|line| answer(line).is_none());
-    let line = ignored.chain(stderr.lines()).find(|line| line.contains("\"id\""))?;
+    let line =
+        ignored.chain(stderr.lines()).find(|line| line.contains("\"id\"") && !line.contains("[\"id\"]"))?;
     let line = line.trim().replace(password, MASK);
     Some(format!(
         "an answer is one line of JSON alone, on standard output; this was ignored: {}",

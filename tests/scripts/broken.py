@@ -24,7 +24,7 @@ EXPECTS = {
     "needs-an-extension": rb"<extension>",
     "needs-a-creation-date": rb"crDate",
     "needs-a-state": rb'state="',
-    "needs-change-data-first": rb"<extension><changePoll:",
+    "needs-one-extension": rb"<extension><changePoll:.*</changePoll:changeData></extension>",
     "needs-local-namespaces": rb"<domain:\w+ xmlns:domain",
     "needs-adjacent-elements": rb"<response><result",
     "needs-a-domain": rb"<domain:",

@@ -49,11 +49,12 @@ my $epp = Net::EPP::Simple->new(
 
 while (1) {
     my $response = $epp->request(Net::EPP::Frame::Command::Poll::Req->new);
-    last if code($response) != 1301;
+    last if code($response) == 1300;
+    die "The poll request was refused.\n" if code($response) != 1301;
     my $message = understand($response);
     print JSON::PP->new->ascii->encode($message), "\n";
     my $ack = Net::EPP::Frame::Command::Poll::Ack->new;
     $ack->setMsgID($message->{id});
-    last if code($epp->request($ack)) != 1000;
+    die "The ack was refused.\n" if code($epp->request($ack)) != 1000;
 }
 $epp->logout;

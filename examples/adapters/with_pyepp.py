@@ -19,3 +19,5 @@ while (result := poll.request()).code == 1301:
     print(json.dumps(understand(result.raw_response) | {"id": message_id}), flush=True)
     poll.acknowledge(message_id)
 epp.logout()
+if result.code != 1300:
+    raise RuntimeError(f"the poll request got {result.code}")

@@ -155,7 +155,7 @@ impl Config {
         for (name, own) in table(written.get("zones")) {
             let merged: toml::Table =
                 table(written.get("policy")).into_iter().chain(table(Some(&own))).collect();
-            config.zones.insert(name.parse()?, merged.try_into()?);
+            config.zones.insert(Zone::forgiving(&name)?, merged.try_into()?);
         }
         let data_dir = written.contains_key("data_dir").then_some(&mut config.data_dir);
         let Tls { cert, key, ca, .. } = &mut config.tls;
@@ -170,10 +170,9 @@ impl Config {
         let limits = &self.limits;
         let times =
             [limits.handshake_timeout, limits.idle_timeout, limits.read_timeout, limits.write_timeout];
+        self.zones.values().try_for_each(ZonePolicy::check)?;
         if self.zones.is_empty() {
             bail!("zones: there must be at least one");
-        } else if self.zones.values().any(|zone| zone.max_years == 0) {
-            bail!("max_years: must be at least 1");
         } else if !self.offered().iter().any(Service::is_object) {
             bail!("services: at least one object service must stay on");
         } else if self.tls.cert.is_some() != self.tls.key.is_some() {
@@ -208,6 +207,10 @@ impl Config {
             admin_listen: any_port,
             ..self
         }
+    }
+
+    pub fn add_zone(&mut self, zone: Zone) {
+        self.zones.entry(zone).or_insert_with(|| self.policy.clone());
     }
 
     pub fn store(&self) -> store::Settings {

@@ -21,6 +21,7 @@ mod route;
 mod runs;
 mod scenarios;
 mod state;
+mod zones;
 
 pub use self::{
     action::actions,
@@ -73,6 +74,7 @@ fn routes() -> Vec<Route> {
         objects::routes,
         bulk::routes,
         registrars::routes,
+        zones::routes,
         clock::routes,
         requests::routes,
         faults::routes,

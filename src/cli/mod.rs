@@ -22,6 +22,7 @@ mod serve;
 mod state;
 mod test;
 mod trust;
+mod zone;
 
 use std::process::ExitCode;
 
@@ -62,6 +63,8 @@ enum Command {
     Send(send::Args),
     /// Read or advance the sandbox clock
     Clock(clock::Args),
+    /// List the zones, or add one
+    Zone(zone::Args),
     /// List or run scenarios
     Scenario(scenario::Args),
     #[command(flatten)]
@@ -96,6 +99,7 @@ pub fn main() -> ExitCode {
         Command::Queue(args) => queue::run(&args),
         Command::Send(args) => send::run(&args),
         Command::Clock(args) => clock::run(&args),
+        Command::Zone(args) => zone::run(&args),
         Command::Scenario(args) => scenario::run(&args),
         Command::State(command) => state::run(&command),
         Command::Test(args) => test::run(args),

@@ -9,7 +9,7 @@ use tracing_subscriber::EnvFilter;
 use crate::{
     admin::client::escape,
     config::{Config, LogFormat},
-    model::registrar::NewRegistrar,
+    model::{name::Zone, registrar::NewRegistrar},
     server::Running,
 };
 
@@ -45,6 +45,9 @@ pub struct Args {
     /// The admin API's token [default: generated, and kept in the data directory]
     #[arg(long, value_name = "TOKEN", env = "EPP_SANDBOX_ADMIN_TOKEN", hide_env_values = true)]
     admin_token: Option<String>,
+    /// Serve this zone too; may be repeated
+    #[arg(long = "zone", value_name = "NAME", env = "EPP_SANDBOX_ZONE", value_delimiter = ',', value_parser = Zone::forgiving)]
+    zones: Vec<Zone>,
     /// Add a few objects, domain.example among them
     #[arg(long, env = "EPP_SANDBOX_DEMO", value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true", value_parser = BoolishValueParser::new())]
     demo: Option<bool>,
@@ -72,6 +75,7 @@ fn settings(args: Args) -> Result<Config> {
     config.log_format = args.log_format.unwrap_or(config.log_format);
     config.database_connections = args.database_connections.unwrap_or(config.database_connections);
     config.transaction_pooler = args.transaction_pooler.unwrap_or(config.transaction_pooler);
+    args.zones.into_iter().for_each(|zone| config.add_zone(zone));
     config.check()?;
     Ok(config)
 }

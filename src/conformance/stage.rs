@@ -28,7 +28,7 @@ pub struct Staged {
 
 impl Ground<'_> {
     pub(super) fn script(&self, seed: u64, name: &str, registrar: Option<&ClientId>) -> Script {
-        Script::new(seed, name, registrar, self.registry.policy(), self.registry.recent_time())
+        Script::new(seed, name, registrar, &self.registry.policy(), self.registry.recent_time())
     }
 
     /// Gives the new registrar's password.
@@ -60,7 +60,7 @@ impl Ground<'_> {
     /// `after` is the last message in the queue that is not this case's.
     pub(super) async fn stage(&self, case: &Case, mut script: Script, after: i64) -> Result<Staged, Error> {
         (case.script)(&mut script);
-        let registry = self.registry.under(script.policy(self.registry.policy()));
+        let registry = self.registry.under(script.policy(&self.registry.policy()));
         let ground = Ground { registry: &registry, ..*self };
         let Script { registrar, steps, given, .. } = script;
         for step in steps {

@@ -18,7 +18,8 @@ checked_text!(
     |text| match text {
         "." => Ok(text.to_owned()),
         _ => name(text),
-    }
+    },
+    Zone::forgiving
 );
 
 /// A name whose `FromStr` is as forgiving as every other name in JSON or a file.
@@ -69,6 +70,14 @@ fn label(label: &str) -> Result<(), Invalid> {
 }
 
 impl Zone {
+    /// Reads a zone as a person types it, also as `.com`.
+    pub fn forgiving(text: &str) -> Result<Self, Invalid> {
+        match text.trim() {
+            "." => text.trim().parse(),
+            text => DomainName::forgiving(text.strip_prefix('.').unwrap_or(text)).map(|name| Self(name.0)),
+        }
+    }
+
     /// The change request category that stands for this zone. The schema allows one label.
     pub fn category(&self) -> &str {
         self.rsplit('.').next().filter(|label| !label.is_empty()).unwrap_or(".")
@@ -76,6 +85,11 @@ impl Zone {
 }
 
 impl DomainName {
+    /// The zone that the name would be registered in.
+    pub fn parent(&self) -> Zone {
+        Zone(self.split_once('.').map_or(".", |(_, parent)| parent).to_owned())
+    }
+
     /// The rules of IDNA2008 that parsing leaves out. They are for new names, since a store may hold
     /// an older one that breaks them.
     pub fn require_idna2008(&self) -> Result<(), Refusal> {

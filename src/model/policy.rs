@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{
@@ -14,6 +15,10 @@ use super::{
     text::{ClientId, Literal},
     time::{Period, Span, Time},
 };
+
+/// The keys of [`ZonePolicy`] that a zone sets for itself.
+pub type ZoneKeys = serde_json::Map<String, serde_json::Value>;
+pub type AddedZones = BTreeMap<Zone, ZoneKeys>;
 
 #[derive(Clone, Debug)]
 pub struct Policy {
@@ -55,7 +60,7 @@ impl Default for RegistryPolicy {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct ZonePolicy {
     pub add_grace: Span,
@@ -82,14 +87,14 @@ pub struct ZonePolicy {
     pub registrant: Presence,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum Expiry {
     Renew,
     Delete,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum Presence {
     Optional,
@@ -123,6 +128,21 @@ impl Default for ZonePolicy {
 }
 
 impl ZonePolicy {
+    pub fn check(&self) -> Result<(), Refusal> {
+        match self.max_years {
+            0 => Err(Code::Range.because("max_years: must be at least 1").field("max_years")),
+            _ => Ok(()),
+        }
+    }
+
+    fn with(&self, keys: &ZoneKeys) -> Result<Self, Refusal> {
+        let mut merged = serde_json::json!(self);
+        keys.iter().for_each(|(key, value)| merged[key] = value.clone());
+        let rules: Self =
+            serde_json::from_value(merged).map_err(|why| Code::Policy.because(why.to_string()))?;
+        rules.check().map(|()| rules)
+    }
+
     pub fn length_of(&self, phase: Phase) -> Span {
         match phase {
             Phase::Redemption => self.redemption,
@@ -155,6 +175,20 @@ impl ZonePolicy {
 }
 
 impl Policy {
+    /// A zone that the configuration lists keeps its configured rules.
+    pub fn with_zones(&self, added: &AddedZones) -> Result<Self, Refusal> {
+        let mut policy = self.clone();
+        for (zone, keys) in added.iter().filter(|(zone, _)| !self.zones.contains_key(zone)) {
+            let mut rules = self.defaults.with(keys)?;
+            // The greeting, which is fixed at start, offers no host objects.
+            if !self.has_host_objects() {
+                rules.name_servers = NsForm::Attributes;
+            }
+            policy.zones.insert(zone.clone(), rules);
+        }
+        Ok(policy)
+    }
+
     /// The most specific zone that `name` is or lies in.
     pub fn zone_of(&self, name: &DomainName) -> Option<(&Zone, &ZonePolicy)> {
         let depth = |zone: &Zone| if &**zone == "." { 0 } else { zone.len() };

@@ -47,7 +47,7 @@ impl Registry {
     fn view_of<T: Data>(&self, mut object: Object<T>) -> View {
         View {
             info: object.info(),
-            next_event: object.next_event(&self.policy).map(|(at, event)| NextEvent { event, at }),
+            next_event: object.next_event(&self.policy()).map(|(at, event)| NextEvent { event, at }),
             suspended: object.data.as_domain().is_some_and(|domain| domain.suspended.is_some()),
             locks: object
                 .locks_in_force()

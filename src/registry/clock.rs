@@ -28,7 +28,9 @@ impl Registry {
     }
 
     pub async fn now(&self) -> Result<Time> {
-        let state = self.store.read().await?.state().await?;
+        let (mut conn, served) = (self.store.read().await?, self.served.borrow().clone());
+        let state = conn.state().await?;
+        self.note_served(served.at(state.revision, &self.configured, &mut conn).await?);
         self.seen.send_replace(state);
         Ok(state.clock.now(self.real_time()))
     }

@@ -1,5 +1,7 @@
 //! One actor's work inside one transaction: finding objects, and picking the operation.
 
+use std::sync::Arc;
+
 use super::{Error, Result, accounts::unknown_registrar};
 use crate::{
     model::{
@@ -20,7 +22,9 @@ use crate::{
 
 pub struct Flow<'t> {
     pub tx: &'t mut Tx,
-    pub policy: &'t Policy,
+    /// The configuration's policy, without the zones that were added since.
+    pub configured: &'t Policy,
+    pub policy: Arc<Policy>,
     pub actor: Actor,
     pub now: Time,
     pub audience: Audience,
@@ -45,8 +49,17 @@ pub async fn load<T: Data>(conn: &mut Conn, key: &Key) -> Result<Object<T>> {
 }
 
 impl<'t> Flow<'t> {
-    pub fn new(tx: &'t mut Tx, policy: &'t Policy, actor: Actor, now: Time) -> Self {
-        Self { tx, policy, actor, now, audience: Audience::Others, queued: Vec::new(), made_due: false }
+    pub fn new(tx: &'t mut Tx, configured: &'t Policy, policy: Arc<Policy>, actor: Actor, now: Time) -> Self {
+        Self {
+            tx,
+            configured,
+            policy,
+            actor,
+            now,
+            audience: Audience::Others,
+            queued: Vec::new(),
+            made_due: false,
+        }
     }
 
     pub fn execute(&mut self, command: Command) -> Work<'_, Result<Outcome>> {

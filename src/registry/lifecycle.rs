@@ -12,7 +12,7 @@ impl Flow<'_> {
     /// Runs the object's next event if it is due, and schedules the one after.
     pub async fn run_event<T: Data>(&mut self, mut object: Object<T>) -> Result<()> {
         let key = object.key();
-        let Some((_, event)) = object.next_event(self.policy).filter(|(at, _)| *at <= self.now) else {
+        let Some((_, event)) = object.next_event(&self.policy).filter(|(at, _)| *at <= self.now) else {
             return self.save(&object).await;
         };
         let zone: &ZonePolicy = object
@@ -59,7 +59,7 @@ impl Flow<'_> {
     /// Puts a fixture that has expired where the clock would have taken it, short of a purge.
     pub fn age(&self, domain: &mut Domain) {
         let zone = self.policy.for_domain(&domain.data.name);
-        while let Some((at, event)) = domain.next_event(self.policy).filter(|(at, _)| *at <= self.now) {
+        while let Some((at, event)) = domain.next_event(&self.policy).filter(|(at, _)| *at <= self.now) {
             match event {
                 Event::AutoRenew => domain.data.auto_renew(at, zone),
                 Event::GraceEnd => domain.data.graces.retain(|grace| grace.until > at),

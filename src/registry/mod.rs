@@ -24,6 +24,7 @@ mod request;
 mod reset;
 mod seed;
 mod transfer;
+mod zones;
 
 use std::sync::Arc;
 
@@ -36,7 +37,7 @@ pub use self::{
     idempotency::Idempotency,
     seed::Seed,
 };
-use self::{flow::Flow, passwords::Passwords, seed::Origins};
+use self::{flow::Flow, passwords::Passwords, seed::Origins, zones::Served};
 use crate::{
     model::{
         change::Actor,
@@ -72,7 +73,8 @@ type Result<T, E = Error> = std::result::Result<T, E>;
 #[derive(Clone)]
 pub struct Registry {
     store: Arc<Store>,
-    policy: Arc<Policy>,
+    configured: Arc<Policy>,
+    served: watch::Sender<Served>,
     passwords: Arc<Passwords>,
     /// A frozen clock moves only when it is advanced.
     frozen: bool,
@@ -82,6 +84,10 @@ pub struct Registry {
     progress: Arc<Progress>,
 }
 
+fn unread(configured: &Policy) -> watch::Sender<Served> {
+    watch::Sender::new(Served { revision: -1, policy: configured.clone().into() })
+}
+
 impl Registry {
     pub async fn open(store: Store, policy: Policy, frozen: bool, seed: Seed) -> Result<Self> {
         let seen = watch::Sender::new(store.read().await?.state().await?);
@@ -89,7 +95,8 @@ impl Registry {
         let origins = Arc::new(Origins::prepare(seed, &store, &passwords).await?);
         let registry = Self {
             store: store.into(),
-            policy: Arc::new(policy),
+            served: unread(&policy),
+            configured: policy.into(),
             passwords,
             frozen,
             seen,
@@ -104,13 +111,9 @@ impl Registry {
         self.store.close().await;
     }
 
-    pub fn policy(&self) -> &Policy {
-        &self.policy
-    }
-
     /// The same objects and queues, under other rules.
     pub fn under(&self, policy: Policy) -> Self {
-        Self { policy: policy.into(), ..self.clone() }
+        Self { served: unread(&policy), configured: policy.into(), ..self.clone() }
     }
 
     /// Runs a registrar's command.
@@ -156,18 +159,27 @@ impl Registry {
         F: for<'f, 't> FnOnce(&'f mut Flow<'t>) -> Work<'f, Result<T>> + Send + 'static,
         T: Send + 'static,
     {
-        let (policy, frozen) = (self.policy.clone(), self.frozen);
+        let (configured, served, frozen) =
+            (self.configured.clone(), self.served.borrow().clone(), self.frozen);
         let written = self.store.write(move |tx| {
             Box::pin(async move {
                 let real = (!frozen).then(Time::real);
                 tx.reach(tx.clock().target(real));
                 let now = tx.clock().now(None);
-                let mut flow = Flow::new(tx, &policy, actor, now);
+                let served = served.at(tx.current().revision, &configured, tx).await?;
+                let mut flow = Flow::new(tx, &configured, served.policy.clone(), actor, now);
                 let value = work(&mut flow).await?;
-                Ok::<_, Error>((value, flow.made_due.then_some(now), flow.tx.current()))
+                let state = flow.tx.current();
+                Ok::<_, Error>((
+                    value,
+                    flow.made_due.then_some(now),
+                    state,
+                    served.at(state.revision, &configured, flow.tx).await?,
+                ))
             })
         });
-        let (value, due, state) = written.await?;
+        let (value, due, state, served) = written.await?;
+        self.note_served(served);
         self.seen.send_replace(state);
         Ok((value, due))
     }

@@ -39,7 +39,7 @@ impl Flow<'_> {
         how: Alteration,
     ) -> Result<()> {
         let filing =
-            |it: &Object<T>| (it.key(), it.sponsor.clone(), it.pending(), it.next_event(self.policy));
+            |it: &Object<T>| (it.key(), it.sponsor.clone(), it.pending(), it.next_event(&self.policy));
         if filing(before) == filing(after) && !matches!(how, Alteration::Transfer(_)) {
             self.tx.put_data(after).await?;
         } else {
@@ -61,7 +61,7 @@ impl Flow<'_> {
 
     /// Stores and schedules an object, and tells no one.
     pub async fn save<T: Data>(&mut self, object: &Object<T>) -> Result<()> {
-        let due = object.next_event(self.policy).map(|(at, _)| at.max(self.now));
+        let due = object.next_event(&self.policy).map(|(at, _)| at.max(self.now));
         self.made_due |= due == Some(self.now);
         Ok(self.tx.put(object, due).await?)
     }

@@ -25,7 +25,7 @@ impl Registry {
     }
 
     pub(super) fn permit_check_of(&self, count: usize) -> Result<(), Refusal> {
-        match self.policy.registry.max_check_names {
+        match self.policy().registry.max_check_names {
             limit if count > limit => Err(Code::Policy
                 .because(format!("a check takes at most {limit} names, not {count}"))
                 .part("name")
@@ -54,9 +54,9 @@ impl Registry {
         }
         let name: DomainName = name.parse().map_err(|_| INVALID)?;
         let (checked, against_policy) = match kind {
-            Kind::Domain if self.policy.holds_zone(&name) => return Err("Is a zone served here"),
-            Kind::Domain => (self.policy.registrable(&name).map(drop), "Not in a zone served here"),
-            _ => (self.policy.superordinate(&name).map(drop), "Cannot be a host object here"),
+            Kind::Domain if self.policy().holds_zone(&name) => return Err("Is a zone served here"),
+            Kind::Domain => (self.policy().registrable(&name).map(drop), "Not in a zone served here"),
+            _ => (self.policy().superordinate(&name).map(drop), "Cannot be a host object here"),
         };
         match checked {
             Ok(()) => Ok(name.to_string()),
@@ -105,7 +105,7 @@ impl Registry {
             Details::Contact(_) | Details::Host(_) => {}
         }
         // RFC 9154 §5.3: an empty value tells the sponsor that one is set.
-        let secret = self.policy.registry.secure_auth_info;
+        let secret = self.policy().registry.secure_auth_info;
         let auth_info = object.auth_info.as_ref().filter(|_| object.sponsor == *asker);
         let shown = auth_info.map(|value| value.plain().filter(|_| !secret).unwrap_or_default().to_owned());
         Ok(Outcome::Info(info.into(), shown))
@@ -128,7 +128,7 @@ impl Registry {
                 .into());
         };
         if transfer.is_pending() {
-            transfer.expires_at = expiry_after(&object, transfer.months, &self.policy, self.recent_time());
+            transfer.expires_at = expiry_after(&object, transfer.months, &self.policy(), self.recent_time());
         }
         Ok(Outcome::Transfer(key, transfer))
     }

@@ -34,6 +34,8 @@ impl Registry {
 impl Flow<'_> {
     async fn reset_all(&mut self, origins: &Origins, progress: &Progress, frozen: bool) -> Result<()> {
         self.tx.clear().await?;
+        self.set_zones(&Default::default()).await?;
+        self.note_policy().await?;
         let real = Time::real();
         self.tx.set_clock(
             if frozen || origins.start.is_some() { origins.time } else { real.max(origins.time) },

@@ -100,17 +100,30 @@ impl Flow<'_> {
 
     /// Schedules every object anew if the zones' settings are not those it was scheduled under.
     async fn follow_policy(&mut self) -> Result<()> {
-        let policy = serde_json::json!([self.policy.defaults, self.policy.zones]);
-        if self.tx.shelved(Shelf::Settings, "policy").await?.as_ref() == Some(&policy) {
+        if self.tx.shelved(Shelf::Settings, "policy").await? == Some(self.zone_settings()) {
             return Ok(());
         }
+        self.reschedule_all().await?;
+        self.note_policy().await
+    }
+
+    fn zone_settings(&self) -> serde_json::Value {
+        serde_json::json!([self.policy.defaults, self.policy.zones])
+    }
+
+    /// Notes that every object is scheduled under the present settings.
+    pub async fn note_policy(&mut self) -> Result<()> {
+        Ok(self.tx.shelve(Shelf::Settings, "policy", &self.zone_settings()).await?)
+    }
+
+    pub async fn reschedule_all(&mut self) -> Result<()> {
         for kind in Kind::ALL {
             for_kind!(kind, T => self.reschedule::<T>().await)?;
         }
-        Ok(self.tx.shelve(Shelf::Settings, "policy", &policy).await?)
+        Ok(())
     }
 
-    async fn reschedule<T: Data>(&mut self) -> Result<()> {
+    pub async fn reschedule<T: Data>(&mut self) -> Result<()> {
         let mut next = Some(String::new());
         while let Some(after) = next {
             let page = self.tx.objects::<T>(Filter::new(None, &after, 500)).await?;

@@ -122,7 +122,7 @@ impl Flow<'_> {
             requested_at: self.now,
             action_at: self.now.plus(zone.pending_transfer),
             months,
-            expires_at: expiry_after(object, months, self.policy, self.now),
+            expires_at: expiry_after(object, months, &self.policy, self.now),
             command: self.by_registrar().then(|| self.actor.trid.clone()),
         })
     }
@@ -186,7 +186,7 @@ impl Flow<'_> {
             transfer.expires_at = object
                 .data
                 .as_domain()
-                .and_then(|domain| add_period(domain, transfer.months, self.policy, self.now));
+                .and_then(|domain| add_period(domain, transfer.months, &self.policy, self.now));
             for name in &before.related.subordinate_hosts {
                 hosts.push(load(self.tx, &Key::Host(name.clone())).await?);
             }

@@ -18,7 +18,7 @@ macro_rules! select_state {
 #[derive(Clone, Copy, PartialEq)]
 pub struct State {
     pub clock: Clock,
-    /// Changes whenever a registrar does.
+    /// Changes whenever a registrar does, or the list of zones.
     pub revision: i64,
     pub last_object: i64,
     pub last_message: i64,
@@ -150,7 +150,7 @@ impl Tx {
         self.state
     }
 
-    pub(super) fn revise(&mut self) {
+    pub fn revise(&mut self) {
         self.state.revision += 1;
     }
 

@@ -16,7 +16,8 @@ use crate::{
 
 impl Flow<'_> {
     pub async fn create_domain(&mut self, origin: Origin, new: NewDomain) -> Result<Outcome> {
-        let zone = self.policy.registrable(&new.name)?;
+        let policy = self.policy.clone();
+        let zone = policy.registrable(&new.name)?;
         let created_at = origin.created_at.unwrap_or(self.now);
         let data = DomainData {
             name: new.name,

@@ -20,7 +20,8 @@ impl Flow<'_> {
         domain: &DomainName,
         mut servers: Vec<NameServer>,
     ) -> Result<Vec<NameServer>> {
-        let zone = self.policy.for_domain(domain);
+        let policy = self.policy.clone();
+        let zone = policy.for_domain(domain);
         NAME_SERVERS.at_most(&servers, zone.max_name_servers)?;
         for (index, server) in servers.iter_mut().enumerate() {
             let checked = self.check_name_server(domain, server, zone.name_servers).await;

@@ -22,7 +22,8 @@ impl Flow<'_> {
         let Update { add, remove, change, op } = update;
         let before: Domain = self.load_own(key).await?;
         let mut domain = before.clone();
-        let zone = self.policy.for_domain(&before.data.name);
+        let policy = self.policy.clone();
+        let zone = policy.for_domain(&before.data.name);
         self.update_statuses(&mut domain, &add.statuses, &remove.statuses)?;
         let data = &mut domain.data;
         let within = |parent| move |error: Error| error.map_refusal(|refusal| refusal.within(parent));

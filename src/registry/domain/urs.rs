@@ -16,9 +16,10 @@ use crate::{
 
 impl Flow<'_> {
     pub async fn suspend(&mut self, key: &Key, suspension: Suspension) -> Result<Outcome> {
+        let policy = self.policy.clone();
         let (before, mut domain) = self.begin_lock::<DomainData>(key, Lock::Urs).await?;
-        let zone = self.policy.for_domain(&before.data.name);
-        let provider = self.policy.registry.urs_name_servers.iter().cloned().map(NameServer::named);
+        let zone = policy.for_domain(&before.data.name);
+        let provider = policy.registry.urs_name_servers.iter().cloned().map(NameServer::named);
         let servers = suspension.ns.unwrap_or_else(|| provider.collect());
         if zone.name_servers == NsForm::Objects {
             self.create_provider_hosts(&servers).await?;
@@ -39,7 +40,8 @@ impl Flow<'_> {
 
     /// The configured name servers become hosts of the registry's own when they are first used.
     async fn create_provider_hosts(&mut self, used: &[NameServer]) -> Result<()> {
-        let registry = &self.policy.registry;
+        let policy = self.policy.clone();
+        let registry = &policy.registry;
         for name in &registry.urs_name_servers {
             if used.iter().any(|server| server.name == *name)
                 && self.tx.object::<HostData>(name).await?.is_none()

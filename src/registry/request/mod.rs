@@ -107,7 +107,7 @@ impl Flow<'_> {
                     .into());
             }
             (None, RequestCommand::Create { priority, categories, description }) => {
-                check_categories(&categories, self.policy)?;
+                check_categories(&categories, &self.policy)?;
                 let info = RequestInfo {
                     id,
                     registrar: owner.clone(),
@@ -170,13 +170,13 @@ impl Flow<'_> {
         info.priority = attributes.priority.unwrap_or(info.priority);
         info.description = attributes.description.unwrap_or_else(|| info.description.clone());
         if !attributes.categories.is_empty() {
-            check_categories(&attributes.categories, self.policy)?;
+            check_categories(&attributes.categories, &self.policy)?;
             info.categories = attributes.categories;
         }
         request
             .commands
             .iter()
-            .try_for_each(|command| require_category(&request.info, command, self.policy))
+            .try_for_each(|command| require_category(&request.info, command, &self.policy))
             .map_err(|refusal| refusal.part("categories"))
     }
 
@@ -187,7 +187,7 @@ impl Flow<'_> {
                 .because("only a create, an update, a delete or a renew can be linked to a change request")
                 .part("request")
         })?;
-        require_category(&request.info, &command, self.policy)?;
+        require_category(&request.info, &command, &self.policy)?;
         if request.commands.len() >= MAX_ACTIONS {
             return Err(Code::Policy
                 .because(format!("a change request holds at most {MAX_ACTIONS} actions"))

@@ -1,0 +1,93 @@
+//! Zones that are added while the server runs. They are kept in the store, so all servers share them.
+
+use std::sync::Arc;
+
+use super::{Idempotency, Registry, Result, flow::Flow};
+use crate::{
+    model::{
+        change::Actor,
+        name::Zone,
+        object::Kind,
+        policy::{AddedZones, Policy, ZoneKeys, ZonePolicy},
+        refusal::Code,
+    },
+    store::{Conn, Shelf},
+};
+
+const SHELVED: &str = "zones";
+
+/// The configured policy with the zones that the store had at one revision.
+#[derive(Clone)]
+pub struct Served {
+    pub revision: i64,
+    pub policy: Arc<Policy>,
+}
+
+pub async fn added_zones(conn: &mut Conn) -> Result<AddedZones> {
+    Ok(conn.shelved(Shelf::Settings, SHELVED).await?.unwrap_or_default())
+}
+
+impl Served {
+    pub async fn at(self, revision: i64, configured: &Policy, conn: &mut Conn) -> Result<Self> {
+        if revision == self.revision {
+            return Ok(self);
+        }
+        Ok(Self { revision, policy: configured.with_zones(&added_zones(conn).await?)?.into() })
+    }
+}
+
+impl Registry {
+    /// Another server's new zone shows within one tick.
+    pub fn policy(&self) -> Arc<Policy> {
+        self.served.borrow().policy.clone()
+    }
+
+    pub(super) fn note_served(&self, served: Served) {
+        self.served.send_if_modified(|known| {
+            let is_newer = served.revision > known.revision;
+            if is_newer {
+                *known = served;
+            }
+            is_newer
+        });
+    }
+
+    pub async fn add_zone(&self, zone: Zone, keys: ZoneKeys, key: Option<Idempotency>) -> Result<ZonePolicy> {
+        self.transact_once(Actor::clock(), key, |flow| Box::pin(flow.add_zone(zone, keys))).await
+    }
+}
+
+impl Flow<'_> {
+    pub async fn add_zone(&mut self, zone: Zone, keys: ZoneKeys) -> Result<ZonePolicy> {
+        if self.policy.zones.contains_key(&zone) {
+            return Err(Code::Exists
+                .because(format!("the zone {zone} is served already"))
+                .field("name")
+                .into());
+        }
+        let above: Vec<&str> =
+            zone.match_indices('.').map(|(at, _)| &zone[at + 1..]).chain([&*zone]).collect();
+        if let Some(domain) = self.tx.existing(Kind::Domain, &above).await?.pop() {
+            let reason = format!("{zone} cannot be a zone, since {domain} is a registered domain");
+            return Err(Code::Exists.because(reason).field("name").into());
+        }
+        let (before, mut added) = (self.policy.clone(), added_zones(self.tx).await?);
+        added.insert(zone.clone(), keys);
+        self.set_zones(&added).await?;
+        let rules = self.policy.zones.get(&zone).cloned().unwrap_or_default();
+        // Until now, a domain in the zone was under the default rules.
+        if rules != before.defaults || before.purge_unused_after(None) != self.policy.purge_unused_after(None)
+        {
+            self.reschedule_all().await?;
+        }
+        self.note_policy().await?;
+        Ok(rules)
+    }
+
+    /// Serves these zones beside the configured ones, and no others.
+    pub async fn set_zones(&mut self, added: &AddedZones) -> Result<()> {
+        self.policy = self.configured.with_zones(added)?.into();
+        self.tx.revise();
+        Ok(self.tx.shelve(Shelf::Settings, SHELVED, added).await?)
+    }
+}

@@ -13,7 +13,7 @@ use super::{
     problem::{Problem, Result},
 };
 use crate::{
-    model::{saved, text::Invalid},
+    model::{complaint::Complaint, saved, text::Invalid},
     registry::Idempotency,
 };
 
@@ -57,8 +57,8 @@ fn form_pairs(query: &str) -> serde_urlencoded::Deserializer<'_> {
 }
 
 fn located(path: &serde_path_to_error::Path, error: &impl Display) -> Problem {
-    let why = error.to_string();
-    match saved::field_at(path, &why) {
+    let Complaint { field, why } = Complaint::new(Some(path.clone()), &error.to_string());
+    match field {
         Some(field) => Problem::invalid(field, why),
         None => Problem::new(StatusCode::UNPROCESSABLE_ENTITY, why),
     }

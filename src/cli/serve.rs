@@ -84,6 +84,8 @@ pub fn run(args: Args) -> Result<()> {
     let config = settings(args)?;
     let filter =
         EnvFilter::try_from_default_env().unwrap_or_else(|_| EnvFilter::new("warn,epp_sandbox=info"));
+    // sqlx would log a database URL's unknown parameters, such as a misspelt password.
+    let filter = filter.add_directive("sqlx_postgres::options=off".parse()?);
     let log = tracing_subscriber::fmt().with_env_filter(filter).with_writer(std::io::stderr);
     match config.log_format {
         LogFormat::Json => log.json().init(),

@@ -2,16 +2,12 @@
 //! parse holds secrets too.
 
 use super::xml::decode_text;
+use crate::model::complaint::names_a_secret;
 
 const MASK: &str = "********";
 
-/// Also takes misspellings, such as `password` or `newPw`.
 pub fn is_secret(name: &str) -> bool {
-    let name = name.rsplit(':').next().unwrap_or(name);
-    let has = |part: &str| {
-        name.as_bytes().windows(part.len()).any(|window| window.eq_ignore_ascii_case(part.as_bytes()))
-    };
-    has("pw") || has("pass") || has("authInfo")
+    names_a_secret(name.rsplit(':').next().unwrap_or(name))
 }
 
 pub fn mask_frame(frame: &[u8]) -> String {

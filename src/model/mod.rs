@@ -6,6 +6,7 @@
 pub mod auth;
 pub mod change;
 pub mod command;
+pub mod complaint;
 pub mod contact;
 pub mod dnssec;
 pub mod domain;

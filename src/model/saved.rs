@@ -4,6 +4,8 @@ use std::fmt;
 
 use serde::de::DeserializeOwned;
 
+use super::complaint::Complaint;
+
 /// UTF-8 or UTF-16, with or without a byte-order mark. A legacy code page cannot be told from
 /// another, so it is refused and not guessed at.
 pub fn decode(bytes: &[u8]) -> Result<String, FileError> {
@@ -44,39 +46,27 @@ impl fmt::Display for FileError {
     }
 }
 
-/// The field that serde stopped at. For a missing one, that is named only in the message.
-pub fn field_at(path: &serde_path_to_error::Path, message: &str) -> Option<String> {
-    let missing = message.strip_prefix("missing field `").and_then(|rest| rest.split('`').next());
-    // A key that could not be read shows as `?`.
-    let known =
-        Some(path.to_string().trim_end_matches(".?").to_owned()).filter(|path| path != "." && path != "?");
-    known.into_iter().chain(missing.map(str::to_owned)).reduce(|outer, inner| format!("{outer}.{inner}"))
-}
-
 pub fn line_at(text: &str, offset: usize) -> usize {
     1 + text.bytes().take(offset).filter(|byte| *byte == b'\n').count()
 }
 
 pub fn from_toml<T: DeserializeOwned>(text: &str) -> Result<T, FileError> {
-    let error = |error: &toml::de::Error, field| FileError {
-        line: error.span().map(|span| line_at(text, span.start)),
-        field,
-        why: error.message().replace('\n', "; "),
+    let error = |error: &toml::de::Error, path| {
+        let Complaint { field, why } = Complaint::new(path, &error.message().replace('\n', "; "));
+        FileError { line: error.span().map(|span| line_at(text, span.start)), field, why }
     };
     let document = toml::Deserializer::parse(text).map_err(|it| error(&it, None))?;
-    serde_path_to_error::deserialize(document)
-        .map_err(|it| error(it.inner(), field_at(it.path(), it.inner().message())))
+    serde_path_to_error::deserialize(document).map_err(|it| error(it.inner(), Some(it.path().clone())))
 }
 
 pub fn from_json<T: DeserializeOwned>(text: &str) -> Result<T, FileError> {
-    let error = |error: &serde_json::Error, path: Option<&serde_path_to_error::Path>| {
-        let message = error.to_string();
-        let why = message.rsplit_once(" at line ").map_or(&*message, |(why, _)| why).to_owned();
-        FileError { line: Some(error.line()), field: path.and_then(|path| field_at(path, &why)), why }
+    let error = |error: &serde_json::Error, path| {
+        let Complaint { field, why } = Complaint::of_json(path, error);
+        FileError { line: Some(error.line()), field, why }
     };
     let mut document = serde_json::Deserializer::from_str(text);
-    let value =
-        serde_path_to_error::deserialize(&mut document).map_err(|it| error(it.inner(), Some(it.path())))?;
+    let value = serde_path_to_error::deserialize(&mut document);
+    let value = value.map_err(|it| error(it.inner(), Some(it.path().clone())))?;
     document.end().map_err(|it| error(&it, None))?;
     Ok(value)
 }

@@ -4,7 +4,7 @@ mod repair;
 mod simple;
 
 pub use self::simple::{Simple, split_zone};
-use super::{value::Result, xml::Element};
+use super::{mask::is_secret, value::Result, xml::Element};
 use crate::model::{
     refusal::Code,
     text::{Excerpt, is_xml_space},
@@ -97,6 +97,21 @@ impl Type {
     }
 
     pub fn check(&self, element: &Element) -> Result<()> {
+        self.check_content(element).map_err(|rejection| {
+            // Any other name in the reason is of something inside the secret.
+            let is_own = |name: &str| {
+                matches!(name.rsplit(':').next(), Some("authInfo" | "pw" | "newPW" | "ext" | "null"))
+            };
+            let reason = &rejection.refusal.reason;
+            let mut names = reason.split('<').skip(1).filter_map(|rest| rest.split('>').next());
+            match is_secret(&element.name) && (!names.all(is_own) || reason.contains("namespace \"")) {
+                true => element.reject(Code::Syntax, "holds an element that does not belong there"),
+                false => rejection,
+            }
+        })
+    }
+
+    fn check_content(&self, element: &Element) -> Result<()> {
         let fault = |why: &str| Err(element.reject(Code::Syntax, why));
         if !matches!(self.content, Content::Anything) {
             self.check_attributes(element)?;
@@ -147,6 +162,7 @@ impl Type {
         for (name, value) in &element.attrs {
             let Some(Attribute(_, simple, _)) = self.attrs.iter().find(|attribute| attribute.0 == name)
             else {
+                let name = if is_secret(&element.name) { "of that name" } else { name };
                 return fault(format!("takes no attribute {}", Excerpt(name)));
             };
             simple

@@ -8,7 +8,10 @@ use quick_xml::{
 };
 
 use super::{Element, Ns};
-use crate::model::text::{Excerpt, is_xml_char, is_xml_space};
+use crate::model::{
+    complaint::names_a_secret,
+    text::{Excerpt, is_xml_char, is_xml_space},
+};
 
 const MAX_ELEMENTS: usize = 10_000;
 const MAX_ATTRIBUTES: usize = 64;
@@ -37,11 +40,18 @@ pub fn parse(text: &str, max_depth: usize) -> Result<Element, Malformed> {
     loop {
         let at = usize::try_from(reader.buffer_position()).unwrap_or(usize::MAX);
         let step = match reader.read_event() {
-            Ok(Event::Eof) => return tree.finish().map_err(|why| malformed(at, why)),
+            Ok(Event::Eof) if tree.open_secret().is_none() => {
+                return tree.finish().map_err(|why| malformed(at, why));
+            }
+            Ok(Event::Eof) => Err(String::new()),
             Ok(event) => tree.take(event, at),
             Err(error) => Err(describe(&error)),
         };
-        step.map_err(|why| malformed(at, why))?;
+        // What the parser took for markup there is part of the secret.
+        let discreet = |secret: String| {
+            format!("<{secret}> is not closed, or holds a bare < or &, which must be written &lt; or &amp;")
+        };
+        step.map_err(|why| malformed(at, tree.open_secret().map_or(why, discreet)))?;
     }
 }
 
@@ -71,6 +81,11 @@ struct Tree {
 }
 
 impl Tree {
+    fn open_secret(&self) -> Option<String> {
+        let (secret, _) = self.open.iter().find(|(element, _)| names_a_secret(&element.name))?;
+        Some(Excerpt(&secret.ns.qualify(&secret.name)).to_string())
+    }
+
     fn take(&mut self, event: Event<'_>, at: usize) -> Result<(), String> {
         match event {
             Event::Start(tag) => self.start(&tag),
@@ -126,6 +141,12 @@ impl Tree {
         let mut element = Element { name: name.to_owned().into(), ..self.resolve(prefix)?.element("") };
         for (name, value) in attrs {
             let is_hint = match name.split_once(':') {
+                Some((prefix, _)) if names_a_secret(&element.name) && self.resolve(prefix).is_err() => {
+                    return Err(format!(
+                        "in <{}>, an attribute's prefix is not declared",
+                        Excerpt(qualified)
+                    ));
+                }
                 Some((prefix, local)) => {
                     self.resolve(prefix)?.uri() == XSI
                         && matches!(local, "schemaLocation" | "noNamespaceSchemaLocation")

@@ -1,0 +1,65 @@
+//! What serde says of bad input, with the field at fault and without anything from a secret's place.
+
+use serde_path_to_error::Path;
+
+/// Whether a field, key, heading or element of this name holds a secret. Misspellings count.
+pub fn names_a_secret(name: &str) -> bool {
+    let has = |part: &str| {
+        name.as_bytes().windows(part.len()).any(|window| window.eq_ignore_ascii_case(part.as_bytes()))
+    };
+    ["pw", "pass", "authinfo", "auth_info", "token"].into_iter().any(has) || name == "database"
+}
+
+pub struct Complaint {
+    pub field: Option<String>,
+    pub why: String,
+}
+
+impl Complaint {
+    pub fn new(path: Option<Path>, message: &str) -> Self {
+        // A key that could not be read shows as `?`.
+        let path = path.map(|path| path.to_string()).unwrap_or_default();
+        let steps: Vec<&str> = path.split('.').filter(|step| !matches!(*step, "" | "?")).collect();
+        let is_unknown = message.starts_with("unknown field");
+        match steps.iter().position(|step| names_a_secret(step)) {
+            Some(last) if !(is_unknown && last + 1 == steps.len()) => {
+                let field = steps[..=last].join(".");
+                let field = field.trim_end_matches(|c: char| c.is_ascii_digit() || "[]".contains(c));
+                let why = match message {
+                    // Our own checks say what a value must be, and never quote it.
+                    own if own.starts_with("must ") => own.split(" (found").next().unwrap_or(own),
+                    _ if message.ends_with("a boolean") => "must be true or false",
+                    _ => "must be a string",
+                };
+                Self { field: Some(field.to_owned()), why: why.to_owned() }
+            }
+            _ => {
+                // A missing field is named only in the message.
+                let missing = message.strip_prefix("missing field `").and_then(|rest| rest.split('`').next());
+                let field = steps.into_iter().chain(missing).collect::<Vec<_>>().join(".");
+                Self { field: Some(field).filter(|field| !field.is_empty()), why: without_value(message) }
+            }
+        }
+    }
+
+    pub fn of_json(path: Option<Path>, error: &serde_json::Error) -> Self {
+        let message = error.to_string();
+        match message.rsplit_once(" at line ").map_or(&*message, |(why, _)| why) {
+            // These never quote, and the field is only where the text broke off.
+            why if !error.is_data() => Self { why: why.to_owned(), ..Self::new(path, "") },
+            why => Self::new(path, why),
+        }
+    }
+}
+
+/// A value of the wrong type may be a secret that has slipped out of its place.
+fn without_value(message: &str) -> String {
+    let parts = message.strip_prefix("invalid type: ").and_then(|rest| rest.rsplit_once(", expected "));
+    match parts {
+        Some((found, expected)) => {
+            let kind = found.split(['`', '"']).next().unwrap_or_default().trim_end();
+            format!("invalid type: {kind}, expected {expected}")
+        }
+        None => message.to_owned(),
+    }
+}

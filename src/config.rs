@@ -87,8 +87,8 @@ pub struct Limits {
     /// For the rest of a frame or HTTP request that has begun to arrive.
     pub read_timeout: Span,
     pub write_timeout: Span,
-    pub http_body_bytes: usize,
-    pub upload_bytes: usize,
+    pub http_body_bytes: u64,
+    pub upload_bytes: Option<u64>,
     pub transcript_bytes: usize,
 }
 
@@ -105,7 +105,7 @@ impl Default for Limits {
             read_timeout: Span::seconds(30),
             write_timeout: Span::seconds(30),
             http_body_bytes: 1 << 20,
-            upload_bytes: 256 << 20,
+            upload_bytes: None,
             transcript_bytes: 4 << 20,
         }
     }

@@ -4,8 +4,8 @@ use crate::harness::*;
 
 tests! {
     both: reset_returns_to_the_start, one_registrar_can_be_reset, a_snapshot_outlasts_a_reset, a_bad_import_changes_nothing,
-        every_built_in_scenario_runs, a_scenario_is_read_whole_before_it_runs;
-    once: an_export_moves_from_sqlite_to_postgres [Postgres];
+        every_built_in_scenario_runs, a_scenario_is_read_whole_before_it_runs, a_large_state_passes_in_parts;
+    once: an_export_is_read_however_it_was_saved, a_file_over_the_limit_names_it, an_export_moves_from_sqlite_to_postgres [Postgres];
 }
 
 fn everything(server: &Server) -> Value {
@@ -135,4 +135,52 @@ fn a_scenario_is_read_whole_before_it_runs(store: Store) {
     assert_eq!((text(&problem["field"]), server.all("/domains")), ("steps[1].advance".into(), json!([])));
     server.refuse("/scenarios", json!({"vars": {"name": "a"}, "steps": [create, create, {"advance": "1d"}]}), 409, "step 2");
     assert_eq!(server.get("/clock")["now"], "2030-01-01T00:00:00.000Z");
+}
+
+fn a_large_state_passes_in_parts(store: Store) {
+    let server = Server::with(store, "policy.purge_unused_after = '10d'");
+    let rows: String = (0..700).map(|number| format!("d{number}.example,ns{}.example.net\n", number % 250)).collect();
+    server.succeed("POST", "/fixtures?registrar=ClientX", format!("name,ns\n{rows}"));
+    server.post("/bulk/domains/urs-lock", json!({"registrar": "ClientX"}));
+    let (saved, hosts) = (server.get("/export"), server.all("/hosts"));
+    server.cli("export all.json").ok();
+    server.cli("snapshot save all").ok();
+    for way_back in ["import all.json", "snapshot restore all"] {
+        server.act("/reset");
+        server.cli(way_back).ok();
+        assert!(server.get("/export") == saved && server.all("/hosts") == hosts, "{way_back}");
+        assert_eq!(server.x().poll().value("msgQ@count"), "1400");
+    }
+    assert_eq!(server.get("/fixtures/progress"), json!({"done": 4000, "total": 4000}));
+
+    // The fault is in the last record, when all the others have been stored.
+    let mut damaged = saved.clone();
+    damaged["history"][1649]["change"] = 1.into();
+    server.refuse("/import", damaged, 422, "history[1649].change");
+    let mut damaged = saved.clone();
+    damaged["domains"][699]["data"] = saved["domains"][0]["data"].clone();
+    server.refuse("/import", damaged, 422, "twice");
+    assert!(server.get("/export") == saved);
+}
+
+fn an_export_is_read_however_it_was_saved() {
+    let server = Server::with(Store::Sqlite, "demo = true");
+    disturb(&server);
+    let (saved, mut sorted) = (server.get("/export"), server.get("/export"));
+    sorted.sort_all_objects();
+    let marked = format!("\u{FEFF}{sorted:#}");
+    for bytes in [marked.clone().into_bytes(), marked.encode_utf16().flat_map(u16::to_le_bytes).collect()] {
+        server.act("/reset");
+        server.succeed("POST", "/import", bytes);
+        assert_eq!(server.get("/export"), saved);
+    }
+    assert_eq!(server.call("POST", "/import", &marked.as_bytes()[..marked.len() - 9]).0, 422);
+}
+
+fn a_file_over_the_limit_names_it() {
+    let server = Server::with(Store::Sqlite, "limits.upload_bytes = 1000");
+    server.setup.write("big.json", " ".repeat(20 << 20));
+    for command in ["import big.json", "load big.json"] {
+        server.cli(command).failed(1, "over the limit of 1000 bytes; raise upload_bytes under [limits]");
+    }
 }

@@ -25,6 +25,8 @@ pub struct Call {
     pub param: (String, String),
     pub query: String,
     pub body: Bytes,
+    /// The body, in place of `body`, if it is an export.
+    pub file: Option<tokio::fs::File>,
     pub key: Option<Idempotency>,
 }
 

@@ -1,12 +1,14 @@
 //! A blocking client of the admin API, for the command line and the embedding API.
 
 use std::{
+    fs::File,
     io::{BufReader, Read},
     time::Duration,
 };
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::Value;
+use ureq::{AsSendBody, BodyReader, SendBody, http::request::Builder};
 
 use super::http::PREFIX;
 
@@ -71,21 +73,43 @@ impl Client {
 
     /// For an answer that is too long to keep.
     pub fn post_unread(&self, path: &str, body: &Value) -> Result<(), CallError> {
-        let mut answer = self.send("POST", path, body.to_string().as_bytes())?;
+        let mut answer = self.send(self.request("POST", path), body.to_string())?;
         std::io::copy(&mut answer, &mut std::io::sink()).map(drop).map_err(|why| self.unreachable(why))
     }
 
     pub fn call(&self, method: &str, path: &str, body: &[u8]) -> Result<Value, CallError> {
-        serde_json::from_reader(self.send(method, path, body)?).map_err(|why| self.unreachable(why))
+        self.read(self.send(self.request(method, path), body)?)
     }
 
-    fn send(&self, method: &str, path: &str, body: &[u8]) -> Result<impl Read + use<>, CallError> {
-        let request =
-            ureq::http::Request::builder().method(method).uri(format!("{}{PREFIX}{path}", self.url));
-        let request = request
-            .header("Authorization", format!("Bearer {}", self.token))
-            .body(body)
-            .map_err(|why| self.unreachable(why))?;
+    pub fn download(&self, path: &str) -> Result<impl Read + use<>, CallError> {
+        self.send(self.request("GET", path), ())
+    }
+
+    /// The server can refuse a file for its size before any of it is sent.
+    pub fn upload(&self, path: &str, file: &File) -> Result<Value, CallError> {
+        let request = self.request("POST", path).header("Expect", "100-continue");
+        match file.metadata().is_ok_and(|metadata| metadata.is_file()) {
+            true => self.read(self.send(request, file)?),
+            // A pipe has no length.
+            false => self.read(self.send(request, SendBody::from_reader(&mut { file }))?),
+        }
+    }
+
+    fn read(&self, answer: impl Read) -> Result<Value, CallError> {
+        serde_json::from_reader(answer).map_err(|why| self.unreachable(why))
+    }
+
+    fn request(&self, method: &str, path: &str) -> Builder {
+        let request = Builder::new().method(method).uri(format!("{}{PREFIX}{path}", self.url));
+        request.header("Authorization", format!("Bearer {}", self.token))
+    }
+
+    fn send(
+        &self,
+        request: Builder,
+        body: impl AsSendBody,
+    ) -> Result<BufReader<BodyReader<'static>>, CallError> {
+        let request = request.body(body).map_err(|why| self.unreachable(why))?;
         let response = self.agent.run(request).map_err(|why| self.unreachable(why))?;
         let (status, answer) = (response.status(), BufReader::new(response.into_body().into_reader()));
         if status.is_success() {

@@ -20,10 +20,11 @@ use tokio_util::{sync::CancellationToken, task::TaskTracker};
 
 use super::{
     Engine,
+    body::Incoming,
     call::Call,
     console, openapi,
     problem::{Problem, Result},
-    route::Route,
+    route::{Intake, Route},
 };
 use crate::{config::Limits, registry::Idempotency};
 
@@ -140,32 +141,27 @@ async fn admit(app: &App, route: &Route, request: Request) -> Result<Call> {
     let param =
         params.iter().next().map(|(name, value)| (name.to_owned(), value.to_owned())).unwrap_or_default();
 
-    let limits = &app.access.limits;
-    let limit = if route.is_upload { limits.upload_bytes } else { limits.http_body_bytes };
-    let too_large = || {
-        Problem::new(StatusCode::PAYLOAD_TOO_LARGE, format!("the body is over the limit of {limit} bytes"))
+    let mut digest = Context::new(&SHA256);
+    digest.update(format!("{} {}\n", parts.method, parts.uri).as_bytes());
+    let incoming = Incoming::new(body, route.intake, &app.access.limits)?;
+    let (body, file) = match route.intake {
+        Intake::Export => (
+            Default::default(),
+            Some(incoming.into_file(app.engine.registry.scratch_file()?, &mut digest).await?),
+        ),
+        Intake::Fields | Intake::File => (incoming.into_bytes().await?, None),
     };
-    let declared = parts
-        .headers
-        .get(header::CONTENT_LENGTH)
-        .and_then(|length| length.to_str().ok()?.parse::<usize>().ok());
-    if declared.is_some_and(|length| length > limit) {
-        return Err(too_large());
-    }
-    let body = tokio::time::timeout(limits.read_timeout.duration(), axum::body::to_bytes(body, limit)).await;
-    let body = body
-        .map_err(|_| Problem::new(StatusCode::REQUEST_TIMEOUT, "the body did not arrive in time"))?
-        .map_err(|_| too_large())?;
 
     let mut call = Call {
         engine: app.engine.clone(),
         param,
         query: parts.uri.query().unwrap_or_default().to_owned(),
         body,
+        file,
         key: None,
     };
     refuse_misplaced(route, &call)?;
-    call.key = idempotency(&parts, &call)?;
+    call.key = idempotency(&parts, &call, digest)?;
     Ok(call)
 }
 
@@ -184,13 +180,11 @@ fn refuse_misplaced(route: &Route, call: &Call) -> Result<()> {
     .map_or(Ok(()), |(name, why)| Err(Problem::invalid(name, why)))
 }
 
-fn idempotency(parts: &Parts, call: &Call) -> Result<Option<Idempotency>> {
+fn idempotency(parts: &Parts, call: &Call, mut digest: Context) -> Result<Option<Idempotency>> {
     const HEADER: &str = "Idempotency-Key";
     let Some(key) = parts.headers.get(HEADER) else { return Ok(None) };
     let key = key.to_str().ok().filter(|key| (1..=255).contains(&key.len()));
     let key = key.ok_or_else(|| Problem::invalid(HEADER, "must be 1 to 255 ASCII characters"))?.to_owned();
-    let mut digest = Context::new(&SHA256);
-    digest.update(format!("{} {}\n", parts.method, parts.uri).as_bytes());
     match call.fields() {
         Ok(mut fields) => {
             // A quick digest of a password is not something to store.

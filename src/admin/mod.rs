@@ -1,6 +1,7 @@
 //! The HTTP side: the admin API, its OpenAPI description and the web console.
 
 mod action;
+mod body;
 mod bulk;
 mod call;
 pub mod client;

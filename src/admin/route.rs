@@ -19,6 +19,16 @@ use crate::store::Work;
 pub type Describe = Arc<dyn Fn(&mut SchemaGenerator) -> Schema + Send + Sync>;
 type Handler = Arc<dyn Fn(Call) -> Work<'static, Result<Response>> + Send + Sync>;
 
+/// What a route's body is, and so how much of it is taken.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Intake {
+    Fields,
+    /// A file that is read in memory.
+    File,
+    /// A file of any size, which goes to the disk.
+    Export,
+}
+
 #[derive(Clone)]
 pub struct Route {
     pub method: Method,
@@ -31,8 +41,7 @@ pub struct Route {
     /// `None` if the answer is text of the type in `media_type`.
     pub answer: Option<Describe>,
     pub media_type: &'static str,
-    /// The body is a whole file, and has the larger limit.
-    pub is_upload: bool,
+    pub intake: Intake,
     pub handler: Handler,
 }
 
@@ -66,7 +75,7 @@ impl Route {
             status: StatusCode::OK,
             answer: None,
             media_type: "application/json",
-            is_upload: false,
+            intake: Intake::Fields,
             handler: Arc::new(move |call| Box::pin(handler(call))),
         }
     }

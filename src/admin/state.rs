@@ -2,25 +2,30 @@
 
 use std::sync::Arc;
 
-use axum::{http::Method, response::IntoResponse};
+use axum::{
+    body::Body,
+    http::{Method, header},
+    response::{IntoResponse, Response},
+};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
+use tokio_util::io::ReaderStream;
 
 use super::{
     call::{Call, NoFields, Paging, Plain},
     fixtures,
     problem::{Problem, Result},
-    route::{Route, whole},
+    route::{Intake, Route, whole},
 };
 use crate::{
     model::{
         draft::Fixtures,
-        saved::{self, FileError},
+        saved::FileError,
         text::{ClientId, Identifier},
         time::Time,
     },
-    registry::{Export, Idempotency},
+    registry::{Error, Idempotency},
 };
 
 #[derive(Deserialize, JsonSchema)]
@@ -100,25 +105,16 @@ async fn aside<T: Send + 'static>(work: impl FnOnce() -> Result<T> + Send + 'sta
     tokio::task::spawn_blocking(work).await.unwrap_or_else(|_| Err(Problem::panicked()))
 }
 
-fn read_export(bytes: &[u8]) -> Result<Export> {
-    #[derive(Deserialize)]
-    struct Versioned {
-        version: u32,
-    }
-    let text = saved::decode(bytes).map_err(|error| unreadable("export", &error))?;
-    let Versioned { version } = saved::from_json(&text).map_err(|error| unreadable("export", &error))?;
-    if version != Export::VERSION {
-        return Err(Problem::invalid(
-            "version",
-            format!("this release reads version {}, not {version}; upgrade epp-sandbox", Export::VERSION),
-        ));
-    }
-    saved::from_json(&text).map_err(|error| unreadable("export", &error))
+async fn export(call: Call) -> Result<Response> {
+    let file = call.engine.registry.export().await?;
+    let length = file.metadata().await.map_err(Error::from)?.len().to_string();
+    let headers = [(header::CONTENT_TYPE, "application/json"), (header::CONTENT_LENGTH, &length)];
+    Ok((headers, Body::from_stream(ReaderStream::with_capacity(file, 1 << 16))).into_response())
 }
 
-async fn import(call: Call) -> Result<Restored> {
-    let body = call.body.clone();
-    call.engine.registry.import(aside(move || read_export(&body)).await?, call.key.clone()).await?;
+async fn import(mut call: Call) -> Result<Restored> {
+    let file = call.file.take().ok_or_else(Problem::panicked)?;
+    call.engine.registry.import(file, call.key.clone()).await?;
     restored(&call).await
 }
 
@@ -142,12 +138,8 @@ async fn load(call: Call) -> Result<Loaded> {
 }
 
 pub fn routes() -> Vec<Route> {
-    let export = Route::raw(
-        Method::GET,
-        "/export",
-        "Export everything, with password hashes and authInfo",
-        |call| async move { Ok(axum::Json(call.engine.registry.export().await?).into_response()) },
-    );
+    let export =
+        Route::raw(Method::GET, "/export", "Export everything, with password hashes and authInfo", export);
     let import = Route::json(Method::POST, "/import", "Replace everything with an export", import);
     let load = Route::json(Method::POST, "/fixtures", "Load a TOML, JSON or CSV file, all or nothing", load)
         .example(
@@ -192,12 +184,17 @@ pub fn routes() -> Vec<Route> {
             Ok(Snapshot { name: call.param.1 })
         }),
         Route { answer: Some(any_export.clone()), ..export },
-        Route { body: Some(any_export), is_upload: true, ..import },
-        Route { params: Some(whole::<Upload>()), body: Some(whole::<Fixtures>()), is_upload: true, ..load },
+        Route { body: Some(any_export), intake: Intake::Export, ..import },
+        Route {
+            params: Some(whole::<Upload>()),
+            body: Some(whole::<Fixtures>()),
+            intake: Intake::File,
+            ..load
+        },
         Route::json(
             Method::GET,
             "/fixtures/progress",
-            "See how far the latest load has come",
+            "See how far the latest load, export, import, snapshot or restore has come",
             |call| async move {
                 let (done, total) = call.engine.registry.progress().read();
                 Ok(LoadProgress { done, total })

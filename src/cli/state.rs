@@ -1,7 +1,7 @@
 //! `epp-sandbox reset`, `snapshot`, `export`, `import` and `load`
 
 use std::{
-    io::Write,
+    fs::File,
     path::{Path, PathBuf},
     sync::mpsc::{RecvTimeoutError, channel},
     time::Duration,
@@ -11,7 +11,7 @@ use anyhow::{Context, Result};
 use serde_json::{Value, json};
 
 use super::remote::{Remote, items, plain};
-use crate::admin::client::{CallError, Client, escape};
+use crate::admin::client::{Client, escape};
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -79,8 +79,12 @@ fn done(answer: &Value) {
     say!("Done. The sandbox's time is {}.", plain(&answer["now"]));
 }
 
-fn read(file: &Path) -> Result<Vec<u8>> {
-    std::fs::read(file).with_context(|| format!("cannot read {}", file.display()))
+pub fn open(file: &Path) -> Result<File> {
+    let opened = File::open(file).and_then(|opened| match opened.metadata()?.is_dir() {
+        true => Err(std::io::ErrorKind::IsADirectory.into()),
+        false => Ok(opened),
+    });
+    opened.with_context(|| format!("cannot read {}", file.display()))
 }
 
 pub fn run(command: &Command) -> Result<()> {
@@ -89,20 +93,20 @@ pub fn run(command: &Command) -> Result<()> {
             remote.ask(|api| api.post("/reset", &json!({"registrar": registrar})), done)
         }
         Command::Snapshot { command, remote } => snapshot(command, remote),
-        Command::Export { file, remote } => export(&remote.client()?.get("/export")?, file.as_deref()),
+        Command::Export { file, remote } => export(&remote.client()?, file.as_deref()),
         Command::Import { file, remote } => {
-            let bytes = read(file)?;
+            let opened = open(file)?;
             remote
-                .ask(|api| api.call("POST", "/import", &bytes), done)
+                .ask(|api| with_progress(api, || api.upload("/import", &opened)), done)
                 .with_context(|| format!("cannot import {}", file.display()))
         }
         Command::Load { file, registrar, remote } => {
             let name = escape(&file.file_name().unwrap_or_default().to_string_lossy());
             let sponsor =
                 registrar.as_ref().map(|id| format!("&registrar={}", escape(id))).unwrap_or_default();
-            let bytes = read(file)?;
+            let opened = open(file)?;
             remote.ask(
-                |api| with_progress(api, &format!("/fixtures?name={name}{sponsor}"), &bytes),
+                |api| with_progress(api, || api.upload(&format!("/fixtures?name={name}{sponsor}"), &opened)),
                 |loaded| {
                     let count = |what| format!("{what}: {}", loaded[what]);
                     say!("Loaded {}.", ["domains", "hosts", "contacts", "registrars"].map(count).join(", "));
@@ -121,12 +125,16 @@ fn snapshot(command: &Snapshot, remote: &Remote) -> Result<()> {
             |api| api.all("/snapshots").map(Value::from),
             |list| items(list).iter().for_each(|it| say!("{}", plain(&it["name"]))),
         ),
-        Snapshot::Save { name } => {
-            remote.ask(|api| api.post("/snapshots", &json!({"name": name})), |_| say!("Saved {name}."))
-        }
-        Snapshot::Restore { name } => {
-            remote.ask(|api| api.post(&format!("/snapshots/{}/restore", escape(name)), &json!({})), done)
-        }
+        Snapshot::Save { name } => remote.ask(
+            |api| with_progress(api, || api.post("/snapshots", &json!({"name": name}))),
+            |_| say!("Saved {name}."),
+        ),
+        Snapshot::Restore { name } => remote.ask(
+            |api| {
+                with_progress(api, || api.post(&format!("/snapshots/{}/restore", escape(name)), &json!({})))
+            },
+            done,
+        ),
         Snapshot::Delete { name } => remote.ask(
             |api| api.call("DELETE", &format!("/snapshots/{}", escape(name)), &[]),
             |_| say!("Deleted {name}."),
@@ -134,30 +142,32 @@ fn snapshot(command: &Snapshot, remote: &Remote) -> Result<()> {
     }
 }
 
-fn export(export: &Value, file: Option<&Path>) -> Result<()> {
-    let Some(file) = file else { return Ok(writeln!(std::io::stdout(), "{export:#}")?) };
-    let mut options = std::fs::File::options();
+fn export(api: &Client, file: Option<&Path>) -> Result<()> {
+    let mut export = with_progress(api, || api.download("/export"))?;
+    let Some(file) = file else { return Ok(std::io::copy(&mut export, &mut std::io::stdout()).map(drop)?) };
+    let mut options = File::options();
     #[cfg(unix)]
     std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
     let opened = options.write(true).create(true).truncate(true).open(file);
-    opened
-        .and_then(|mut file| file.write_all(format!("{export:#}\n").as_bytes()))
-        .with_context(|| format!("cannot write {}", file.display()))
+    let written = opened.and_then(|mut file| std::io::copy(&mut export, &mut file));
+    written.map(drop).with_context(|| format!("cannot write {}", file.display()))
 }
 
-fn with_progress(api: &Client, path: &str, bytes: &[u8]) -> Result<Value, CallError> {
+/// Prints how far the server has come, once a second.
+pub fn with_progress<T>(api: &Client, work: impl FnOnce() -> T) -> T {
     let (finished, waiting) = channel::<()>();
+    let mut last = api.get("/fixtures/progress").ok();
     std::thread::scope(|scope| {
         scope.spawn(move || {
             while waiting.recv_timeout(Duration::from_secs(1)) == Err(RecvTimeoutError::Timeout) {
-                if let Some(progress) =
-                    api.get("/fixtures/progress").ok().filter(|it| it["done"] != it["total"])
-                {
-                    eprintln!("{} of {} objects", progress["done"], progress["total"]);
+                let progress = api.get("/fixtures/progress").ok();
+                if let Some(progress) = progress.as_ref().filter(|_| progress != last) {
+                    eprintln!("{} of {} records", progress["done"], progress["total"]);
                 }
+                last = progress;
             }
         });
-        let answer = api.call("POST", path, bytes);
+        let answer = work();
         drop(finished);
         answer
     })

@@ -14,7 +14,7 @@ const WATCH: Duration = Duration::from_secs(3);
 const TICK: Duration = Duration::from_millis(200);
 
 impl Registry {
-    fn real_time(&self) -> Option<Time> {
+    pub(super) fn real_time(&self) -> Option<Time> {
         (!self.frozen).then(Time::real)
     }
 

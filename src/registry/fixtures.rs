@@ -1,15 +1,11 @@
 //! Loading fixtures: all or nothing, through the usual rules, and with no messages.
 
-use std::{
-    collections::HashMap,
-    net::Ipv4Addr,
-    sync::atomic::{AtomicUsize, Ordering::Relaxed},
-};
+use std::{collections::HashMap, net::Ipv4Addr};
 
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Error, Idempotency, Registry, Result,
+    Error, Idempotency, Progress, Registry, Result,
     flow::{Audience, Flow},
     passwords::Passwords,
 };
@@ -29,27 +25,6 @@ use crate::model::{
 
 /// The glue of a host that is made up.
 const PLACEHOLDER_ADDRESS: Ipv4Addr = Ipv4Addr::new(192, 0, 2, 53);
-
-/// How far the latest load has come.
-#[derive(Default)]
-pub struct Progress {
-    done: AtomicUsize,
-    total: AtomicUsize,
-}
-
-impl Progress {
-    /// Objects done, and objects in all.
-    pub fn read(&self) -> (usize, usize) {
-        (self.done.load(Relaxed), self.total.load(Relaxed))
-    }
-
-    fn step(&self) {
-        let done = self.done.fetch_add(1, Relaxed) + 1;
-        if done.is_multiple_of(10_000) {
-            tracing::info!("loaded {done} of {} objects", self.total.load(Relaxed));
-        }
-    }
-}
 
 /// How many objects a load made up.
 #[derive(Default, Serialize, Deserialize)]
@@ -143,8 +118,7 @@ impl Flow<'_> {
             self.put_registrar(registrar).await.map_err(|error| loadable.locate(error, None))?;
         }
         let commands = loadable.commands(&self.registrar_ids().await?, only, self.now);
-        progress.done.store(0, Relaxed);
-        progress.total.store(commands.len(), Relaxed);
+        progress.start(commands.len());
         let sponsors = commands.iter().filter_map(|(command, _)| match command {
             Command::CreateDomain(origin, new) => Some((new.name.clone(), origin.sponsor.clone())),
             _ => None,

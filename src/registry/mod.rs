@@ -19,6 +19,7 @@ mod lock;
 mod notify;
 mod passwords;
 mod poll;
+mod progress;
 mod query;
 mod request;
 mod reset;
@@ -26,15 +27,14 @@ mod seed;
 mod transfer;
 mod zones;
 
-use std::sync::Arc;
+use std::{path::Path, sync::Arc};
 
 use tokio::sync::watch;
 
 pub use self::{
     bulk::{BulkResult, Selection},
-    export::Export,
-    fixtures::Progress,
     idempotency::Idempotency,
+    progress::Progress,
     seed::Seed,
 };
 use self::{flow::Flow, passwords::Passwords, seed::Origins, zones::Served};
@@ -56,6 +56,12 @@ pub enum Error {
     Refused(#[from] Refusal),
     #[error(transparent)]
     Store(#[from] StoreError),
+}
+
+impl From<std::io::Error> for Error {
+    fn from(error: std::io::Error) -> Self {
+        Self::Store(error.into())
+    }
 }
 
 impl Error {
@@ -82,6 +88,8 @@ pub struct Registry {
     seen: watch::Sender<State>,
     origins: Arc<Origins>,
     progress: Arc<Progress>,
+    /// The folder for scratch files.
+    scratch: Arc<Path>,
 }
 
 fn unread(configured: &Policy) -> watch::Sender<Served> {
@@ -89,7 +97,13 @@ fn unread(configured: &Policy) -> watch::Sender<Served> {
 }
 
 impl Registry {
-    pub async fn open(store: Store, policy: Policy, frozen: bool, seed: Seed) -> Result<Self> {
+    pub async fn open(
+        store: Store,
+        policy: Policy,
+        frozen: bool,
+        seed: Seed,
+        scratch: &Path,
+    ) -> Result<Self> {
         let seen = watch::Sender::new(store.read().await?.state().await?);
         let passwords = Arc::new(Passwords::new());
         let origins = Arc::new(Origins::prepare(seed, &store, &passwords).await?);
@@ -102,6 +116,7 @@ impl Registry {
             seen,
             origins,
             progress: Arc::default(),
+            scratch: scratch.into(),
         };
         registry.plant().await?;
         Ok(registry)

@@ -58,7 +58,8 @@ impl Running {
             .await
             .with_context(|| format!("cannot open the database ({location})"))?;
         let pooler = if store.is_behind_transaction_pooler() { ", through a transaction pooler" } else { "" };
-        let registry = Registry::open(store, config.policy(), config.clock.frozen, seed).await?;
+        let registry =
+            Registry::open(store, config.policy(), config.clock.frozen, seed, &dir.file("")).await?;
         if !config.epp_listen.ip().is_loopback()
             && !config.allow_default_passwords
             && let Some(id) = registry.with_default_password().await?

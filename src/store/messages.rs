@@ -32,23 +32,28 @@ impl Conn {
 impl Tx {
     /// Gives the messages' ids.
     pub async fn enqueue(&mut self, registrar: &ClientId, messages: &[Message]) -> Result<Vec<i64>> {
-        let numbered: Vec<_> = messages.iter().map(|message| (self.next_message_id(), message)).collect();
-        self.put_messages(registrar, &numbered).await?;
-        Ok(numbered.into_iter().map(|(id, _)| id).collect())
+        let mut ids = Vec::new();
+        for message in messages {
+            let id = self.next_message_id();
+            self.put_message(registrar, id, message).await?;
+            ids.push(id);
+        }
+        let count = int(ids.len().try_into().unwrap_or_default());
+        self.change("UPDATE registrars SET queued = queued + $2 WHERE id = $1", &[text(registrar), count])
+            .await?;
+        Ok(ids)
     }
 
-    pub async fn put_messages(&mut self, registrar: &ClientId, messages: &[(i64, &Message)]) -> Result<()> {
-        let mut count = 0;
-        for &(id, message) in messages {
-            let sql = "INSERT INTO messages (id, registrar, data) VALUES ($1, $2, $3)";
-            self.change(sql, &[int(id), text(registrar), text(&serde_json::to_string(message)?)]).await?;
-            count += 1;
-        }
-        self.change(
-            "UPDATE registrars SET queued = queued + $2 WHERE id = $1",
-            &[text(registrar), int(count)],
-        )
-        .await
+    /// It leaves the queue's length for [`Self::count_queues`] to set.
+    pub async fn put_message(&mut self, registrar: &ClientId, id: i64, message: &Message) -> Result<()> {
+        let sql = "INSERT INTO messages (id, registrar, data) VALUES ($1, $2, $3)";
+        self.change(sql, &[int(id), text(registrar), text(&serde_json::to_string(message)?)]).await
+    }
+
+    pub async fn count_queues(&mut self) -> Result<()> {
+        let sql =
+            "UPDATE registrars SET queued = (SELECT count(*) FROM messages WHERE registrar = registrars.id)";
+        self.rows(sql, &[]).await.map(drop)
     }
 
     /// Gives the number of messages left, or `None` if the queue has no such message.

@@ -16,6 +16,7 @@ mod pool;
 mod postgres;
 mod registrars;
 mod requests;
+mod snapshots;
 mod tx;
 mod whole;
 mod writer;
@@ -40,6 +41,8 @@ pub enum StoreError {
     Silent,
     #[error("a stored document cannot be read: {0}")]
     Document(String),
+    #[error("a scratch file cannot be written or read: {0}")]
+    Scratch(Arc<std::io::Error>),
     #[error("the transaction was abandoned")]
     Abandoned,
 }
@@ -58,6 +61,7 @@ impl StoreError {
                 }
             }
             Self::Silent => UNAVAILABLE,
+            Self::Scratch(_) => "the data directory cannot hold the file; its disk may be full",
             Self::Document(_) | Self::Abandoned => "the server failed; its log says why",
         }
     }
@@ -66,6 +70,12 @@ impl StoreError {
 impl From<sqlx::Error> for StoreError {
     fn from(error: sqlx::Error) -> Self {
         Self::Database(Arc::new(error))
+    }
+}
+
+impl From<std::io::Error> for StoreError {
+    fn from(error: std::io::Error) -> Self {
+        Self::Scratch(Arc::new(error))
     }
 }
 

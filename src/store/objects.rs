@@ -147,6 +147,22 @@ impl Tx {
             VALUES ($1, $2, $3, $4, $5, $6, $7, $8)
             ON CONFLICT (id) DO UPDATE SET name = excluded.name, sponsor = excluded.sponsor, parent = excluded.parent,
                 due_at = excluded.due_at, transferring = excluded.transferring, data = excluded.data";
+        self.write_object(sql, object, due).await
+    }
+
+    /// As `put`, for an object that is not there yet.
+    pub async fn add<T: Data>(&mut self, object: &Object<T>, due: Option<Time>) -> Result<()> {
+        let sql = "INSERT INTO objects (id, kind, name, sponsor, parent, due_at, transferring, data)
+            VALUES ($1, $2, $3, $4, $5, $6, $7, $8)";
+        self.write_object(sql, object, due).await
+    }
+
+    async fn write_object<T: Data>(
+        &mut self,
+        sql: &'static str,
+        object: &Object<T>,
+        due: Option<Time>,
+    ) -> Result<()> {
         let (key, data) = (object.key(), serde_json::to_string(object)?);
         let args = [
             int(object.id),

@@ -1,13 +1,45 @@
 //! Reading and clearing the store as a whole, for exports and resets.
 
-use super::{Conn, Result, Tx, conn::text};
-use crate::model::{change::Change, object::Key, text::ClientId};
+use super::{
+    Conn, Result, Tx,
+    conn::{int, page_limit, text},
+};
+use crate::model::{change::Change, object::Key, page::Page, text::ClientId};
 
 impl Conn {
-    /// Every change, oldest first, under the name that its object has or last had.
-    pub async fn all_history(&mut self) -> Result<Vec<(String, Change)>> {
-        let rows = self.rows("SELECT name, data FROM history ORDER BY id", &[]).await?;
-        rows.iter().map(|row| Ok((row.get(0)?, row.document(1)?))).collect()
+    /// From here on, every read is of this one moment. Writers go on meanwhile.
+    pub async fn freeze(&mut self) -> Result<()> {
+        let begin = self.dialect("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY", "BEGIN");
+        self.begin(begin, "SELECT 1 FROM registry").await.map(drop)
+    }
+
+    pub async fn thaw(mut self) -> Result<()> {
+        self.end(false).await
+    }
+
+    /// How many objects, change requests, messages and changes there are.
+    pub async fn count_records(&mut self) -> Result<i64> {
+        let sql = "SELECT (SELECT count(*) FROM objects) + (SELECT count(*) FROM change_requests)
+            + (SELECT count(*) FROM messages) + (SELECT count(*) FROM history)";
+        self.row(sql, &[]).await?.map_or(Ok(0), |row| row.get(0))
+    }
+
+    /// Changes, oldest first, each under the name that its object has or last had.
+    pub async fn all_history(&mut self, after: i64, limit: usize) -> Result<Page<(i64, String, Change)>> {
+        let sql = self.dialect(
+            "SELECT id, name, data FROM history WHERE id > $1 ORDER BY id LIMIT $2",
+            "SELECT rowid, name, data FROM history WHERE rowid > $1 ORDER BY rowid LIMIT $2",
+        );
+        let rows = self.rows(sql, &[int(after), page_limit(limit)]).await?;
+        let items = rows.iter().map(|row| Ok((row.get(0)?, row.get(1)?, row.document(2)?)));
+        Ok(Page::new(items.collect::<Result<_>>()?, limit, |(id, ..)| id.to_string()))
+    }
+
+    /// The kind and name of a host or contact that some domain uses, and that does not exist.
+    pub async fn dangling_link(&mut self) -> Result<Option<(String, String)>> {
+        let sql = "SELECT kind, name FROM links l
+            WHERE NOT EXISTS (SELECT 1 FROM objects o WHERE o.kind = l.kind AND o.name = l.name) LIMIT 1";
+        self.row(sql, &[]).await?.map(|row| Ok((row.get(0)?, row.get(1)?))).transpose()
     }
 }
 

@@ -1,0 +1,115 @@
+//! The whole registry as one JSON document: exports, imports and named snapshots.
+//!
+//! The document passes through a scratch file, so that neither its size nor a slow client can hold
+//! memory or a transaction.
+
+mod import;
+mod read;
+mod write;
+
+use serde::{Deserialize, Serialize};
+use tokio::{
+    fs::File,
+    io::{AsyncBufReadExt, AsyncSeekExt, AsyncWriteExt, BufReader},
+};
+
+use self::read::Document;
+use super::{Idempotency, Registry, Result};
+use crate::model::{
+    change::{Actor, Change},
+    object::Key,
+    page::Page,
+    refusal::{Code, Refusal},
+    text::Identifier,
+};
+
+/// It changes only if a field is renamed or removed.
+const VERSION: u32 = 1;
+const PART_BYTES: usize = 256 << 10;
+
+#[derive(Serialize, Deserialize)]
+struct Recorded {
+    object: Key,
+    change: Change,
+}
+
+fn no_snapshot(name: &str) -> Refusal {
+    Code::NotFound.because(format!("there is no snapshot named {name}"))
+}
+
+impl Registry {
+    /// A file with no name in the data directory, which is gone once it is closed.
+    pub fn scratch_file(&self) -> Result<File> {
+        Ok(tempfile::tempfile_in(&*self.scratch)?.into())
+    }
+
+    /// It is of one moment, and holds password hashes and authInfo.
+    pub async fn export(&self) -> Result<File> {
+        let mut conn = self.store.read().await?;
+        conn.freeze().await?;
+        let mut file =
+            write::export(&mut conn, self.scratch_file()?, self.real_time(), &self.progress).await?;
+        conn.thaw().await?;
+        file.rewind().await?;
+        Ok(file)
+    }
+
+    /// Replaces everything but the snapshots.
+    pub async fn import(&self, file: File, key: Option<Idempotency>) -> Result<()> {
+        self.replace_all(Document::open(file).await, key).await
+    }
+
+    /// A repeated request gets its first answer even if the document can no longer be had.
+    async fn replace_all(&self, document: Result<Document>, key: Option<Idempotency>) -> Result<()> {
+        let progress = self.progress.clone();
+        self.transact_once(Actor::clock(), key, |flow| {
+            Box::pin(async move { flow.import(document?, &progress).await })
+        })
+        .await
+    }
+
+    pub async fn snapshots(&self, after: &str, limit: usize) -> Result<Page<String>> {
+        Ok(self.store.read().await?.snapshot_names(after, limit).await?)
+    }
+
+    /// Replaces a snapshot of the same name.
+    pub async fn save_snapshot(&self, name: Identifier, key: Option<Idempotency>) -> Result<()> {
+        let mut export = BufReader::with_capacity(PART_BYTES, self.export().await?);
+        self.transact_once(Actor::clock(), key, |flow| {
+            Box::pin(async move {
+                flow.tx.start_snapshot(&name).await?;
+                for number in 1.. {
+                    let mut part = String::new();
+                    while part.len() < PART_BYTES && export.read_line(&mut part).await? > 0 {}
+                    if part.is_empty() {
+                        break;
+                    }
+                    flow.tx.put_snapshot_part(&name, number, &part).await?;
+                }
+                Ok(())
+            })
+        })
+        .await
+    }
+
+    pub async fn restore_snapshot(&self, name: Identifier, key: Option<Idempotency>) -> Result<()> {
+        let (mut conn, mut file, mut number) = (self.store.read().await?, self.scratch_file()?, 0);
+        conn.freeze().await?;
+        while let Some(part) = conn.snapshot_part(&name, number).await? {
+            file.write_all(part.as_bytes()).await?;
+            number += 1;
+        }
+        conn.thaw().await?;
+        let document = if number == 0 { Err(no_snapshot(&name).into()) } else { Document::open(file).await };
+        self.replace_all(document, key).await
+    }
+
+    pub async fn delete_snapshot(&self, name: Identifier, key: Option<Idempotency>) -> Result<()> {
+        self.transact_once(Actor::clock(), key, |flow| {
+            Box::pin(async move {
+                if flow.tx.remove_snapshot(&name).await? { Ok(()) } else { Err(no_snapshot(&name).into()) }
+            })
+        })
+        .await
+    }
+}

@@ -9,7 +9,7 @@ use std::{
 use crate::harness::*;
 
 tests! {
-    once: a_frame_is_bounded, an_http_body_is_bounded, connections_are_bounded, a_silent_client_is_dropped,
+    once: a_frame_is_bounded, an_http_body_is_bounded, an_http_client_that_never_reads_is_dropped, connections_are_bounded, a_silent_client_is_dropped,
         a_client_that_never_reads_is_dropped, a_flood_of_logins_does_not_stall_others;
 }
 
@@ -112,4 +112,21 @@ fn a_flood_of_logins_does_not_stall_others() {
     let codes = column(&server.all("/transcript"), "code");
     let refused_later = codes.iter().rev().take_while(|code| *code != "1000").filter(|code| *code == "2200").count();
     assert!(refused_later > flood.len(), "the commands waited for all but {refused_later} logins");
+}
+
+fn an_http_client_that_never_reads_is_dropped() {
+    let server = Server::with(Store::Sqlite, "demo = true\nlimits.write_timeout = '200ms'");
+    let request = format!("GET /api/v1/export HTTP/1.1\r\nHost: a\r\nAuthorization: Bearer {}\r\n\r\n", server.token);
+    let mut socket = plain(&server.url);
+    socket.set_nonblocking(true).unwrap();
+    let mut unsent: &[u8] = &[];
+    eventually("the end of the connection", || {
+        unsent = if unsent.is_empty() { request.as_bytes() } else { unsent };
+        match socket.write(unsent) {
+            Ok(length) => unsent = &unsent[length..],
+            Err(error) => return error.kind() != std::io::ErrorKind::WouldBlock,
+        }
+        false
+    });
+    server.act("/domains/domain.example/lock");
 }

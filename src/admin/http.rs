@@ -56,7 +56,7 @@ pub async fn serve(
         let (methods, route) = (paths.entry(format!("{PREFIX}{}", route.path)).or_default(), Arc::new(route));
         *methods = std::mem::take(methods).on(filter, |State(app), request| handle(app, route, request));
     }
-    let head_limit = access.limits.read_timeout.duration();
+    let limits = access.limits.clone();
     let router = paths
         .into_iter()
         .fold(Router::new(), |router, (path, methods)| router.route(&path, methods))
@@ -74,7 +74,7 @@ pub async fn serve(
         })
         .layer(axum::middleware::map_response(harden))
         .with_state(Arc::new(App { engine, access, tasks: tasks.clone() }));
-    super::listener::listen(listener, router, head_limit, stopping, tasks).await;
+    super::listener::listen(listener, router, limits, stopping, tasks).await;
 }
 
 /// The token travels only in a header that a script must set, and no response allows another

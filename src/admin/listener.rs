@@ -1,6 +1,6 @@
-//! Accepting HTTP connections. `axum::serve` would wait for ever for a request's head.
+//! Accepting HTTP connections. `axum::serve` would wait for ever for a client to write or to read.
 
-use std::{pin::pin, time::Duration};
+use std::pin::pin;
 
 use axum::{Router, serve::Listener};
 use hyper::server::conn::http1;
@@ -9,21 +9,27 @@ use hyper_util::{
     service::TowerToHyperService,
 };
 use tokio::net::TcpListener;
+use tokio_io_timeout::TimeoutStream;
 use tokio_util::{sync::CancellationToken, task::TaskTracker};
+
+use crate::config::Limits;
 
 pub async fn listen(
     mut listener: TcpListener,
     router: Router,
-    head_limit: Duration,
+    limits: Limits,
     stopping: CancellationToken,
     tasks: TaskTracker,
 ) {
+    let (head_limit, write_limit) = (limits.read_timeout.duration(), limits.write_timeout.duration());
     // This `accept` waits out errors such as having no file descriptor left.
     while let Some((socket, _)) = stopping.run_until_cancelled(Listener::accept(&mut listener)).await {
         let (service, stopping) = (TowerToHyperService::new(router.clone()), stopping.clone());
         tasks.spawn(async move {
             // An error here is the client's own, and ends only its connection.
             let _ = socket.set_nodelay(true);
+            let mut socket = Box::pin(TimeoutStream::new(socket));
+            socket.as_mut().set_write_timeout_pinned(Some(write_limit));
             let mut http = http1::Builder::new();
             http.timer(TokioTimer::new()).header_read_timeout(head_limit);
             let mut connection = pin!(http.serve_connection(TokioIo::new(socket), service));

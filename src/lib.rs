@@ -28,6 +28,7 @@ mod model;
 mod registry;
 mod server;
 mod store;
+mod trust;
 
 #[doc(hidden)]
 pub use self::cli::main;

@@ -7,7 +7,7 @@ use crate::harness::*;
 tests! {
     once: a_client_with_only_p256_connects [OpenSsl], servers_can_first_start_together_on_one_file,
         it_works_behind_pgbouncer [Postgres, PgBouncer], a_database_must_be_utf8 [Postgres], the_pool_is_a_setting [Postgres],
-        a_server_that_stalls_in_a_write_holds_no_other_up [Postgres];
+        a_server_that_stalls_in_a_write_holds_no_other_up [Postgres], the_command_line_works_through_a_tls_proxy [Nginx];
 }
 
 fn a_client_with_only_p256_connects() {
@@ -99,4 +99,22 @@ fn a_server_that_stalls_in_a_write_holds_no_other_up() {
     healthy.x().told(["before renew a.example", "after renew a.example"]);
     assert_eq!(healthy.get("/domains/a.example")["locks"], json!([]));
     eventually("its recovery", || stalling.call("POST", "/domains/a.example/urs-lock", "").0 == 200);
+}
+
+fn the_command_line_works_through_a_tls_proxy() {
+    let (server, elsewhere) = (Server::with(Store::Sqlite, "demo = true"), Setup::new(Store::Sqlite, ""));
+    let proxy = Daemon::nginx(&server.url);
+    let certificate = proxy.dir.path().join("cert.pem");
+    let run = |line: &str, trust: &str| {
+        let mut command = elsewhere.command(&line.split(' ').collect::<Vec<_>>());
+        command.arg(format!("--admin=https://localhost:{}/sandbox/", proxy.port)).env(trust, &certificate);
+        Ran::from(command.env("EPP_SANDBOX_ADMIN_TOKEN", &server.token))
+    };
+    for line in ["domain urs-lock domain.example", "export all.json", "reset", "import all.json"] {
+        run(line, "EPP_SANDBOX_ADMIN_CA").ok();
+    }
+    assert_has(run("queue ClientX", "SSL_CERT_FILE").ok(), "domain.example");
+    run("health", "NOTHING").failed(2, "--admin-ca");
+    elsewhere.write("big.json", " ".repeat(2 << 20));
+    run("import big.json", "EPP_SANDBOX_ADMIN_CA").failed(1, "a proxy at https://localhost");
 }

@@ -3,14 +3,23 @@
 use std::{
     fs::File,
     io::{BufReader, Read},
+    sync::Arc,
     time::Duration,
 };
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::Value;
-use ureq::{AsSendBody, BodyReader, SendBody, http::request::Builder};
+use tokio_rustls::rustls::ClientConfig;
+use ureq::{
+    AsSendBody, BodyReader, SendBody,
+    http::request::Builder,
+    unversioned::{
+        resolver::DefaultResolver,
+        transport::{Connector, TcpConnector},
+    },
+};
 
-use super::http::PREFIX;
+use super::{http::PREFIX, https::Https};
 
 #[derive(Debug, thiserror::Error)]
 pub enum CallError {
@@ -35,18 +44,29 @@ pub fn escape(text: &str) -> String {
 
 impl Client {
     pub fn new(url: &str, token: &str) -> Self {
+        Self::through(Self::config().into(), url, token)
+    }
+
+    /// For an `https` address, such as a proxy's.
+    pub fn secure(url: &str, token: &str, tls: Arc<ClientConfig>) -> Self {
+        let connector = ().chain(TcpConnector::default()).chain(Https(tls));
+        Self::through(
+            ureq::Agent::with_parts(Self::config(), connector, DefaultResolver::default()),
+            url,
+            token,
+        )
+    }
+
+    fn config() -> ureq::config::Config {
         // A proxy from the environment would be handed the token, and could not reach loopback anyway.
-        let config = ureq::Agent::config_builder()
-            .proxy(None)
-            .http_status_as_error(false)
-            .max_redirects(0)
-            .timeout_connect(Some(Duration::from_secs(5)));
+        let config = ureq::Agent::config_builder().proxy(None).http_status_as_error(false).max_redirects(0);
+        config.timeout_connect(Some(Duration::from_secs(5))).build()
+    }
+
+    fn through(agent: ureq::Agent, url: &str, token: &str) -> Self {
         let scheme = if url.contains("://") { "" } else { "http://" };
-        Self {
-            agent: config.build().into(),
-            url: format!("{scheme}{}", url.trim_end_matches('/')),
-            token: token.to_owned(),
-        }
+        let base = url.trim_end_matches('/').trim_end_matches(PREFIX);
+        Self { agent, url: format!("{scheme}{base}"), token: token.to_owned() }
     }
 
     pub fn get(&self, path: &str) -> Result<Value, CallError> {
@@ -116,14 +136,27 @@ impl Client {
             return Ok(answer);
         }
         let problem: Value = serde_json::from_reader(answer).unwrap_or_default();
+        let foreign = || match status.as_u16() {
+            413 => format!(
+                "a proxy at {} refused the body as too large; raise its limit, such as nginx's client_max_body_size",
+                self.url
+            ),
+            _ => format!("{} answered {status}, which did not come from the admin API", self.url),
+        };
         Err(CallError::Refused {
             status: status.as_u16(),
-            detail: problem["detail"].as_str().map_or_else(|| status.to_string(), str::to_owned),
+            detail: problem["detail"].as_str().map_or_else(foreign, str::to_owned),
             problem,
         })
     }
 
     fn unreachable(&self, why: impl ToString) -> CallError {
-        CallError::Unreachable { url: self.url.clone(), why: why.to_string() }
+        let why = why.to_string();
+        let hint = if why.contains("UnknownIssuer") || why.contains("CaUsedAsEndEntity") {
+            "; name its CA's certificate with --admin-ca"
+        } else {
+            ""
+        };
+        CallError::Unreachable { url: self.url.clone(), why: why + hint }
     }
 }

@@ -10,6 +10,7 @@ mod console;
 mod faults;
 pub mod fixtures;
 mod http;
+mod https;
 mod listener;
 mod metrics;
 mod objects;

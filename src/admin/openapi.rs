@@ -57,6 +57,7 @@ pub fn document(routes: &[Route]) -> Value {
     let mut document = json!({
         "openapi": "3.1.0",
         "info": {"title": "epp-sandbox admin API", "version": env!("CARGO_PKG_VERSION"), "description": env!("CARGO_PKG_DESCRIPTION")},
+        "servers": [{"url": "../.."}],
         "security": [{"token": []}],
         "paths": paths,
         "components": {

@@ -11,7 +11,7 @@ use std::{
 use anyhow::{Context, Result, anyhow, bail};
 use tokio_rustls::rustls::{ClientConfig, ClientConnection, StreamOwned, pki_types::ServerName};
 
-use super::{Refused, trust};
+use super::Refused;
 use crate::{
     epp::{
         client, frame,
@@ -19,6 +19,7 @@ use crate::{
     },
     model::{registrar::NewRegistrar, wire::Styles},
     server::Ready,
+    trust,
 };
 
 const MAX_FRAME: usize = 16 << 20;

@@ -21,7 +21,6 @@ mod send;
 mod serve;
 mod state;
 mod test;
-mod trust;
 mod zone;
 
 use std::process::ExitCode;

@@ -8,6 +8,7 @@ use serde_json::Value;
 use crate::{
     admin::client::{CallError, Client},
     server::Ready,
+    trust,
 };
 
 #[derive(clap::Args)]
@@ -22,9 +23,12 @@ pub struct Remote {
         global = true
     )]
     data_dir: PathBuf,
-    /// The admin address, in place of the one in ready.json
+    /// The admin address, in place of the one in ready.json; a proxy's may have https and a path
     #[arg(long, value_name = "URL", env = "EPP_SANDBOX_ADMIN", global = true)]
     admin: Option<String>,
+    /// The CA to trust for an https address, in place of the system's
+    #[arg(long, value_name = "FILE", env = "EPP_SANDBOX_ADMIN_CA", global = true)]
+    admin_ca: Option<PathBuf>,
     /// The admin token, in place of the one in ready.json
     #[arg(
         long,
@@ -41,14 +45,16 @@ pub struct Remote {
 
 impl Remote {
     pub fn client(&self) -> Result<Client> {
-        if let (Some(url), Some(token)) = (&self.admin, &self.admin_token) {
-            return Ok(Client::new(url, token));
+        let (url, token) = match (self.admin.clone(), self.admin_token.clone()) {
+            (Some(url), Some(token)) => (url, token),
+            (url, token) => Ready::read(&self.data_dir)
+                .map(|ready| (url.unwrap_or(ready.admin), token.unwrap_or(ready.admin_token)))?,
+        };
+        if !url.to_ascii_lowercase().starts_with("https://") {
+            return Ok(Client::new(&url, &token));
         }
-        let ready = Ready::read(&self.data_dir)?;
-        Ok(Client::new(
-            self.admin.as_ref().unwrap_or(&ready.admin),
-            self.admin_token.as_ref().unwrap_or(&ready.admin_token),
-        ))
+        let tls = self.admin_ca.as_deref().map_or_else(trust::system_tls, |file| trust::tls(file, None))?;
+        Ok(Client::secure(&url, &token, tls))
     }
 
     pub fn show(&self, answer: &Value, readable: impl FnOnce(&Value)) {

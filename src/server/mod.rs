@@ -9,8 +9,4 @@ mod seats;
 mod session;
 mod tls;
 
-pub use self::{
-    data_dir::Ready,
-    running::Running,
-    tls::{certificates, crypto},
-};
+pub use self::{data_dir::Ready, running::Running};

@@ -1,11 +1,8 @@
 //! The listener's certificate, generated or configured, and its view of client certificates.
 
-use std::{
-    path::{Path, PathBuf},
-    sync::Arc,
-};
+use std::{path::PathBuf, sync::Arc};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result};
 use chrono::Datelike;
 use rcgen::{
     BasicConstraints, CertificateParams, DnType, ExtendedKeyUsagePurpose, IsCa, Issuer, KeyPair,
@@ -16,7 +13,7 @@ use tokio_rustls::{
     rustls::{
         self, CertificateError, DigitallySignedStruct, DistinguishedName, ServerConfig, SignatureScheme,
         client::danger::HandshakeSignatureValid,
-        crypto::{CryptoProvider, WebPkiSupportedAlgorithms, ring, verify_tls13_signature_with_raw_key},
+        crypto::{WebPkiSupportedAlgorithms, verify_tls13_signature_with_raw_key},
         pki_types::{CertificateDer, PrivateKeyDer, UnixTime, pem::PemObject},
         server::danger::{ClientCertVerified, ClientCertVerifier},
     },
@@ -26,22 +23,8 @@ use super::data_dir::DataDir;
 use crate::{
     config::Tls,
     model::time::{Span, Time},
+    trust::{certificates, crypto},
 };
-
-#[allow(deprecated, reason = "ring lacks post-quantum key exchange, but builds with a C compiler alone")]
-pub fn crypto() -> Arc<CryptoProvider> {
-    ring::default_provider().into()
-}
-
-/// Those in a PEM file, which must hold at least one.
-pub fn certificates(file: &Path) -> Result<Vec<CertificateDer<'static>>> {
-    let read = CertificateDer::pem_file_iter(file).and_then(Iterator::collect::<Result<Vec<_>, _>>);
-    let read = read.with_context(|| format!("cannot read the certificate {}", file.display()))?;
-    if read.is_empty() {
-        bail!("{} holds no PEM certificate", file.display());
-    }
-    Ok(read)
-}
 
 /// Also gives the file that a client should trust.
 pub fn acceptor(settings: &Tls, dir: &DataDir) -> Result<(TlsAcceptor, PathBuf)> {

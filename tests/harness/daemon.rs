@@ -44,6 +44,27 @@ impl Daemon {
         command.arg("-q").args(rustix::process::geteuid().is_root().then_some("--user=nobody"));
         Self::start(tempfile::tempdir().unwrap(), &config, command)
     }
+
+    /// It serves the admin API at `/sandbox/` over TLS, with the self-signed `cert.pem` in its folder.
+    pub fn nginx(admin: &str) -> Self {
+        let (dir, made) = (
+            tempfile::tempdir().unwrap(),
+            rcgen::generate_simple_self_signed(["localhost".to_owned()]).unwrap(),
+        );
+        std::fs::write(dir.path().join("cert.pem"), made.cert.pem()).unwrap();
+        std::fs::write(dir.path().join("key.pem"), made.signing_key.serialize_pem()).unwrap();
+        let folders = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"]
+            .map(|name| format!("{name}_temp_path {name};"))
+            .concat();
+        let config = format!(
+            "daemon off; master_process off; pid pid; events {{}} http {{ {folders} access_log off; server {{
+                listen 127.0.0.1:{{port}} ssl; ssl_certificate cert.pem; ssl_certificate_key key.pem;
+                location /sandbox/ {{ proxy_pass {admin}/; }} }} }}"
+        );
+        let mut command = Command::new("nginx");
+        command.args(["-e", "errors", "-p"]).arg(dir.path()).arg("-c");
+        Self::start(dir, &config, command)
+    }
 }
 
 impl Drop for Daemon {

@@ -193,6 +193,17 @@ def another_site_cannot_drive_the_api(page):
     assert api("/clock")["now"] == before
 
 
+def works_behind_a_proxy(browser):
+    page = browser.new_context(ignore_https_errors=True).new_page()
+    page.goto(os.environ["PROXY"])
+    page.get_by_label("Admin token").fill(TOKEN)
+    page.get_by_role("button", name="Sign in").click()
+    page.get_by_text("Create a domain").click()
+    expect(page.locator("form pre")).to_contain_text(f"{os.environ['PROXY']}/api/v1/domains")
+    page.get_by_role("link", name="domain.example").click()
+    expect(page.locator("h1")).to_contain_text("domain.example")
+
+
 with sync_playwright() as playwright:
     flags = ["--disable-background-networking", "--no-proxy-server"]
     browser = playwright.chromium.launch(executable_path=os.environ["EPP_TEST_CHROMIUM"], args=flags)
@@ -213,6 +224,7 @@ with sync_playwright() as playwright:
     changes_the_clock_profiles_faults_and_runs(page)
     api("/domains/expiring.example/delete", {"purge": True})
     survey(page, [*PAGES, "domains/expiring.example", "hosts/ns1.signed.example", "runs/1"], "full")
+    works_behind_a_proxy(browser)
     searches_and_pages(page)
     another_site_cannot_drive_the_api(page)
     assert not errors, errors

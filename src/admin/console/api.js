@@ -2,7 +2,9 @@
 
 /** What the API answers. Its OpenAPI description has the shapes. @typedef {any} Json */
 
-const KEY = "epp-sandbox-token";
+/** Where the server's root is, which a proxy may have put under a path. */
+const ROOT = new URL("..", import.meta.url);
+const KEY = `epp-sandbox-token${ROOT.pathname.slice(0, -1)}`;
 
 export class SignedOut extends Error {}
 
@@ -11,7 +13,7 @@ export const keepToken = (token) => localStorage.setItem(KEY, token);
 
 /** Trades the code in the banner's link for the token. @type {(code: string) => Promise<void>} */
 export async function signIn(code) {
-  const response = await fetch("/console/sign-in", { method: "POST", headers: { Authorization: `Bearer ${code}` } });
+  const response = await fetch(`${ROOT}console/sign-in`, { method: "POST", headers: { Authorization: `Bearer ${code}` } });
   if (response.ok) keepToken((await response.json()).token);
 }
 
@@ -19,10 +21,12 @@ export async function signIn(code) {
 export async function send(method, path, body) {
   const token = localStorage.getItem(KEY) ?? "";
   if (!/^[!-~]+$/.test(token)) throw new SignedOut();
-  const response = await fetch(`/api/v1${path}`, { method, headers: { Authorization: `Bearer ${token}` }, body: JSON.stringify(body) });
+  const response = await fetch(`${ROOT}api/v1${path}`, { method, headers: { Authorization: `Bearer ${token}` }, body: body instanceof Blob ? body : JSON.stringify(body) });
   if (response.status === 401) throw new SignedOut("That is not this server's token.");
-  if (!response.ok) throw new Error((await response.json()).detail, { cause: response.status });
-  return response;
+  if (response.ok) return response;
+  // A proxy's own error is no problem document.
+  const problem = await response.json().catch(() => ({ detail: `The server answered ${response.status} ${response.statusText}.` }));
+  throw Object.assign(new Error(problem.detail, { cause: response.status }), { problem });
 }
 
 /** @type {(method: string, path: string, body?: Json) => Promise<Json>} */
@@ -49,14 +53,14 @@ export async function all(path) {
 let description;
 
 /** @type {() => Promise<Json>} */
-export const openapi = () => (description ??= fetch("/api/v1/openapi.json").then((response) => response.json()));
+export const openapi = () => (description ??= fetch(`${ROOT}api/v1/openapi.json`).then((response) => response.json()));
 
 /** @type {(method: string, path: string, body: Json) => string} */
 export function curl(method, path, body) {
   /** @type {(text: string) => string} */
   const quoted = (text) => `'${text.replaceAll("'", "'\\''")}'`;
   const data = Object.keys(body).length > 0 ? ` \\\n  -d ${quoted(JSON.stringify(body))}` : "";
-  const url = quoted(`${location.origin}/api/v1${path}`);
+  const url = quoted(`${ROOT}api/v1${path}`);
   return `curl -X ${method} ${url} \\\n  -H "Authorization: Bearer $(cat .epp-sandbox/admin-token)"${data}`;
 }
 

@@ -10,12 +10,7 @@ use anyhow::{Result, bail};
 use serde_json::json;
 use tokio_rustls::rustls::ClientConfig;
 
-use crate::{
-    admin::client::Client,
-    cli::{link::Link, trust},
-    server::Ready,
-    store::Location,
-};
+use crate::{admin::client::Client, cli::link::Link, server::Ready, store::Location};
 
 pub const PASSWORD: &str = "bench-PASS1";
 
@@ -76,7 +71,14 @@ impl Subject {
         {
             bail!("the database has objects in it; the benchmark needs an empty one");
         }
-        Ok(Self { start_time, tls: trust::tls(&ready.ca_file, None)?, ready, database, process, _dir: dir })
+        Ok(Self {
+            start_time,
+            tls: crate::trust::tls(&ready.ca_file, None)?,
+            ready,
+            database,
+            process,
+            _dir: dir,
+        })
     }
 
     /// `None` for a database that only the server can reach.

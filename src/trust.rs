@@ -1,24 +1,47 @@
-//! Which servers the built-in client trusts, and the certificate that it shows them.
+//! Certificates from files, and which servers the built-in clients trust.
 
 use std::{io, path::Path, sync::Arc};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 use tokio_rustls::rustls::{
     self, CertificateError, ClientConfig, DigitallySignedStruct, RootCertStore, SignatureScheme,
     client::{
         WebPkiServerVerifier,
         danger::{HandshakeSignatureValid, ServerCertVerified, ServerCertVerifier},
     },
+    crypto::{CryptoProvider, ring},
     pki_types::{CertificateDer, PrivateKeyDer, ServerName, UnixTime, pem::PemObject},
 };
 
-use crate::server::{certificates, crypto};
+#[allow(deprecated, reason = "ring lacks post-quantum key exchange, but builds with a C compiler alone")]
+pub fn crypto() -> Arc<CryptoProvider> {
+    ring::default_provider().into()
+}
+
+/// Those in a PEM file, which must hold at least one.
+pub fn certificates(file: &Path) -> Result<Vec<CertificateDer<'static>>> {
+    let read = CertificateDer::pem_file_iter(file).and_then(Iterator::collect::<Result<Vec<_>, _>>);
+    let read = read.with_context(|| format!("cannot read the certificate {}", file.display()))?;
+    if read.is_empty() {
+        bail!("{} holds no PEM certificate", file.display());
+    }
+    Ok(read)
+}
 
 pub fn tls(ca_file: &Path, identity: Option<&Path>) -> Result<Arc<ClientConfig>> {
-    let (listed, mut roots) = (certificates(ca_file)?, RootCertStore::empty());
+    trusting(certificates(ca_file)?, identity).with_context(|| format!("cannot trust {}", ca_file.display()))
+}
+
+/// Trusts what this system does, or what `SSL_CERT_FILE` and `SSL_CERT_DIR` name.
+pub fn system_tls() -> Result<Arc<ClientConfig>> {
+    trusting(rustls_native_certs::load_native_certs().certs, None).context("cannot use this system's CAs")
+}
+
+fn trusting(listed: Vec<CertificateDer<'static>>, identity: Option<&Path>) -> Result<Arc<ClientConfig>> {
+    let mut roots = RootCertStore::empty();
     roots.add_parsable_certificates(listed.clone());
     let chains = WebPkiServerVerifier::builder_with_provider(roots.into(), crypto()).build();
-    let chains = chains.with_context(|| format!("{} holds no certificate", ca_file.display()))?;
+    let chains = chains.context("there is no certificate")?;
     let builder = ClientConfig::builder_with_provider(crypto())
         .with_safe_default_protocol_versions()?
         .dangerous()

@@ -15,12 +15,11 @@ use crate::model::{
     name::Zone,
     policy::{Policy, RegistryPolicy, ZonePolicy},
     registrar::NewRegistrar,
-    saved,
     service::{Service, Services},
     text::Literal,
     time::Span,
 };
-use crate::store;
+use crate::{files::saved, store};
 
 #[derive(Clone, Deserialize)]
 #[serde(default, deny_unknown_fields)]

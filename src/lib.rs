@@ -21,6 +21,7 @@ mod config;
 mod conformance;
 mod embed;
 mod epp;
+mod files;
 #[cfg(fuzzing)]
 pub mod fuzz;
 mod lab;

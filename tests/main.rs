@@ -16,6 +16,6 @@ macro_rules! modules {
 #[rustfmt::skip]
 modules!(
     session, refusals, tolerance, transport, decoder, domains, names, zones, hosts, contacts, dnssec, transfers, lifecycle, locks, poll, examples,
-    actions, walk, requests, admin, state, files, cli, console, embedding, misbehaviour, secrets, conformance, clients,
+    actions, walk, requests, admin, state, files, portfolios, cli, console, embedding, misbehaviour, secrets, conformance, clients,
     startup, limits, crashes, nodes, deployment, formats, manual,
 );

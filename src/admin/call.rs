@@ -13,7 +13,8 @@ use super::{
     problem::{Problem, Result},
 };
 use crate::{
-    model::{complaint::Complaint, saved, text::Invalid},
+    files::saved,
+    model::{complaint::Complaint, text::Invalid},
     registry::Idempotency,
 };
 
@@ -33,6 +34,14 @@ pub struct Call {
 impl Call {
     pub fn id<T: FromStr<Err: Display>>(&self) -> Result<T> {
         self.param.1.parse().map_err(|why| Problem::invalid(&self.param.0, why))
+    }
+
+    /// Takes a parameter that may be repeated out of the query, and gives its values.
+    pub fn take_repeated(&mut self, name: &str) -> Vec<String> {
+        let pairs = form_urlencoded::parse(self.query.as_bytes()).into_owned();
+        let (taken, others): (Vec<_>, Vec<_>) = pairs.partition(|(key, _)| key == name);
+        self.query = form_urlencoded::Serializer::new(String::new()).extend_pairs(others).finish();
+        taken.into_iter().map(|(_, value)| value).collect()
     }
 
     pub fn params<T: DeserializeOwned>(&self) -> Result<T> {

@@ -8,14 +8,13 @@ pub mod client;
 mod clock;
 mod console;
 mod faults;
-pub mod fixtures;
 mod http;
 mod https;
 mod listener;
+mod load;
 mod metrics;
 mod objects;
 mod openapi;
-mod portfolio;
 mod problem;
 mod registrars;
 mod requests;
@@ -81,6 +80,7 @@ fn routes() -> Vec<Route> {
         requests::routes,
         faults::routes,
         state::routes,
+        load::routes,
         scenarios::routes,
         runs::routes,
     ];

@@ -8,7 +8,11 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use crate::{
-    model::refusal::{Code, Refusal},
+    files::portfolio::Column,
+    model::{
+        flaw::Flaws,
+        refusal::{Code, Refusal},
+    },
     registry::Error,
 };
 
@@ -25,6 +29,16 @@ pub struct Problem {
     pub field: Option<String>,
     /// The result code that the same refusal has over EPP.
     epp_code: Option<u16>,
+    #[serde(flatten)]
+    pub more: Option<Box<More>>,
+}
+
+/// What the refusal of a file adds.
+#[derive(Debug, Serialize, JsonSchema)]
+pub struct More {
+    pub causes: Flaws,
+    /// What each column of a CSV file was read as.
+    pub columns: Vec<Column>,
 }
 
 impl Problem {
@@ -37,6 +51,7 @@ impl Problem {
             detail: detail.into(),
             field: None,
             epp_code: None,
+            more: None,
         }
     }
 

@@ -16,12 +16,12 @@ use super::{
     route::Route,
 };
 use crate::{
+    files::saved,
     model::{
         message::Queued,
         moment::Moment,
         object::{Key, Kind},
         page::Page,
-        saved,
         text::Excerpt,
         time::Time,
     },

@@ -1,4 +1,4 @@
-//! State for tests: reset, snapshots, export and import, and loading fixtures.
+//! State for tests: reset, snapshots, export and import.
 
 use std::sync::Arc;
 
@@ -14,14 +14,11 @@ use tokio_util::io::ReaderStream;
 
 use super::{
     call::{Call, NoFields, Paging, Plain},
-    fixtures,
     problem::{Problem, Result},
-    route::{Intake, Route, whole},
+    route::{Intake, Route},
 };
 use crate::{
     model::{
-        draft::Fixtures,
-        saved::FileError,
         text::{ClientId, Identifier},
         time::Time,
     },
@@ -44,25 +41,6 @@ struct Restored {
 #[serde(deny_unknown_fields)]
 struct Snapshot {
     name: String,
-}
-
-#[derive(Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-struct Upload {
-    /// The file's name, for errors. Its ending tells CSV, TOML and JSON apart.
-    name: Option<Plain>,
-    /// The sponsor of the domains in a CSV file that has no registrar column.
-    registrar: Option<ClientId>,
-}
-
-#[derive(Serialize, JsonSchema)]
-struct Loaded {
-    registrars: usize,
-    contacts: usize,
-    hosts: usize,
-    domains: usize,
-    /// The columns of a CSV file that were not understood.
-    ignored_columns: Vec<String>,
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -94,17 +72,6 @@ async fn reset(call: Call, Reset { registrar }: Reset) -> Result<Restored> {
     restored(&call).await
 }
 
-fn unreadable(name: &str, error: &FileError) -> Problem {
-    let mut problem = Problem::invalid(name, error);
-    problem.field.clone_from(&error.field);
-    problem
-}
-
-/// Reading a large file would otherwise hold up a thread that answers commands.
-async fn aside<T: Send + 'static>(work: impl FnOnce() -> Result<T> + Send + 'static) -> Result<T> {
-    tokio::task::spawn_blocking(work).await.unwrap_or_else(|_| Err(Problem::panicked()))
-}
-
 async fn export(call: Call) -> Result<Response> {
     let file = call.engine.registry.export().await?;
     let length = file.metadata().await.map_err(Error::from)?.len().to_string();
@@ -118,33 +85,10 @@ async fn import(mut call: Call) -> Result<Restored> {
     restored(&call).await
 }
 
-async fn load(call: Call) -> Result<Loaded> {
-    let Upload { name, registrar } = call.params()?;
-    let (name, body) = (name.map_or("fixtures".to_owned(), |name| name.0), call.body);
-    let parse =
-        move || fixtures::parse(&name, &body, registrar.as_ref()).map_err(|error| unreadable(&name, &error));
-    let (file, ignored_columns) = aside(parse).await?;
-    let Fixtures { registrars, contacts, hosts, domains, .. } = &file.fixtures;
-    let [registrars, contacts, hosts, domains] =
-        [registrars.len(), contacts.len(), hosts.len(), domains.len()];
-    let made_up = call.engine.registry.load(file, call.key).await?;
-    Ok(Loaded {
-        registrars,
-        contacts: contacts + made_up.contacts,
-        hosts: hosts + made_up.hosts,
-        domains,
-        ignored_columns,
-    })
-}
-
 pub fn routes() -> Vec<Route> {
     let export =
         Route::raw(Method::GET, "/export", "Export everything, with password hashes and authInfo", export);
     let import = Route::json(Method::POST, "/import", "Replace everything with an export", import);
-    let load = Route::json(Method::POST, "/fixtures", "Load a TOML, JSON or CSV file, all or nothing", load)
-        .example(
-            json!({"domains": [{"name": "old.example", "registrar": "ClientX", "expires_at": "in 3 days"}]}),
-        );
     let any_export =
         Arc::new(|_: &mut _| schemars::json_schema!({"type": "object", "required": ["version"]}));
     vec![
@@ -185,12 +129,6 @@ pub fn routes() -> Vec<Route> {
         }),
         Route { answer: Some(any_export.clone()), ..export },
         Route { body: Some(any_export), intake: Intake::Export, ..import },
-        Route {
-            params: Some(whole::<Upload>()),
-            body: Some(whole::<Fixtures>()),
-            intake: Intake::File,
-            ..load
-        },
         Route::json(
             Method::GET,
             "/fixtures/progress",

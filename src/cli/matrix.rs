@@ -6,7 +6,7 @@ use anyhow::{Context, Result};
 
 use crate::{
     conformance::{Report, matrix_html, matrix_markdown},
-    model::saved,
+    files::saved,
 };
 
 #[derive(clap::Args)]

@@ -11,6 +11,7 @@ macro_rules! say {
 mod bench;
 mod clock;
 mod link;
+mod load;
 mod matrix;
 mod object;
 mod poll;
@@ -68,6 +69,8 @@ enum Command {
     Scenario(scenario::Args),
     #[command(flatten)]
     State(state::Command),
+    /// Add the objects in a TOML, JSON or CSV file, all or none
+    Load(load::Args),
     /// Grade an EPP client, case by case
     Test(test::Args),
     /// Combine test reports into one table of clients and cases
@@ -101,6 +104,7 @@ pub fn main() -> ExitCode {
         Command::Zone(args) => zone::run(&args),
         Command::Scenario(args) => scenario::run(&args),
         Command::State(command) => state::run(&command),
+        Command::Load(args) => load::run(&args),
         Command::Test(args) => test::run(args),
         Command::Matrix(args) => matrix::run(&args),
         Command::Bench(args) => bench::run(&args),

@@ -6,7 +6,7 @@ use anyhow::{Context, Result};
 use serde_json::{Map, Value, json};
 
 use super::remote::{Remote, items, plain, table};
-use crate::{admin::client::escape, model::saved};
+use crate::{admin::client::escape, files::saved};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:

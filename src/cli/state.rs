@@ -1,4 +1,4 @@
-//! `epp-sandbox reset`, `snapshot`, `export`, `import` and `load`
+//! `epp-sandbox reset`, `snapshot`, `export` and `import`
 
 use std::{
     fs::File,
@@ -49,18 +49,6 @@ pub enum Command {
         #[command(flatten)]
         remote: Remote,
     },
-    /// Add the objects in a TOML, JSON or CSV file, all or none
-    #[command(
-        after_help = "Examples:\n  epp-sandbox load fixtures.toml\n  epp-sandbox load portfolio.csv --registrar ClientX"
-    )]
-    Load {
-        file: PathBuf,
-        /// The sponsor of the domains in a CSV file that has no registrar column
-        #[arg(long)]
-        registrar: Option<String>,
-        #[command(flatten)]
-        remote: Remote,
-    },
 }
 
 #[derive(clap::Subcommand)]
@@ -99,22 +87,6 @@ pub fn run(command: &Command) -> Result<()> {
             remote
                 .ask(|api| with_progress(api, || api.upload("/import", &opened)), done)
                 .with_context(|| format!("cannot import {}", file.display()))
-        }
-        Command::Load { file, registrar, remote } => {
-            let name = escape(&file.file_name().unwrap_or_default().to_string_lossy());
-            let sponsor =
-                registrar.as_ref().map(|id| format!("&registrar={}", escape(id))).unwrap_or_default();
-            let opened = open(file)?;
-            remote.ask(
-                |api| with_progress(api, || api.upload(&format!("/fixtures?name={name}{sponsor}"), &opened)),
-                |loaded| {
-                    let count = |what| format!("{what}: {}", loaded[what]);
-                    say!("Loaded {}.", ["domains", "hosts", "contacts", "registrars"].map(count).join(", "));
-                    if !items(&loaded["ignored_columns"]).is_empty() {
-                        say!("Ignored columns: {}.", plain(&loaded["ignored_columns"]));
-                    }
-                },
-            )
         }
     }
 }

@@ -13,9 +13,9 @@ use super::{Refused, printable};
 use crate::{
     config::Config,
     conformance::{Case, CaseReport, Launch, Report, Suite, Verdict, select},
+    files::saved,
     model::{
         registrar::{Input, ProfilePatch, UnknownServices},
-        saved,
         time::Span,
     },
     server::Running,

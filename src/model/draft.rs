@@ -11,6 +11,7 @@ use super::{
     contact::{ContactData, Disclose, Email, Phone, PostalInfo},
     dnssec::{DnsKey, Ds},
     domain::{DomainContact, NameServer},
+    flaw::Flaws,
     moment::Moment,
     name::DomainName,
     object::Phase,
@@ -42,37 +43,41 @@ pub struct Fixtures {
 pub struct FixtureFile {
     pub name: String,
     pub fixtures: Fixtures,
+    /// Who gets a domain whose own registrar is not one of the sandbox's.
+    pub sponsor: Option<ClientId>,
+    /// What was found wrong when it was read. The rows that have a flaw are not among the fixtures.
+    pub flaws: Flaws,
 }
 
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct DomainDraft {
-    name: DomainName,
+    pub name: DomainName,
     pub registrar: ClientId,
     #[serde(skip)]
     pub line: Option<usize>,
     /// Without `created_at`, it is at least a year old, as a domain in a portfolio is taken to be.
     #[serde(skip)]
     pub is_established: bool,
-    created_at: Option<Moment>,
+    pub created_at: Option<Moment>,
     #[serde(default)]
-    statuses: Vec<StatusEntry>,
+    pub statuses: Vec<StatusEntry>,
     /// One, if left out.
-    years: Option<Years>,
-    expires_at: Option<Moment>,
+    pub years: Option<Years>,
+    pub expires_at: Option<Moment>,
     /// Makes a domain that is deleted, and at the start of this phase.
-    state: Option<Phase>,
-    registrant: Option<ContactId>,
+    pub state: Option<Phase>,
+    pub registrant: Option<ContactId>,
     #[serde(default)]
-    contacts: Vec<DomainContact>,
+    pub contacts: Vec<DomainContact>,
     #[serde(default)]
-    ns: Vec<NameServer>,
+    pub ns: Vec<NameServer>,
     #[serde(default)]
-    ds: Vec<Ds>,
+    pub ds: Vec<Ds>,
     #[serde(default)]
-    keys: Vec<DnsKey>,
-    max_sig_life: Option<u32>,
-    auth_info: Option<AuthInfo>,
+    pub keys: Vec<DnsKey>,
+    pub max_sig_life: Option<u32>,
+    pub auth_info: Option<AuthInfo>,
 }
 
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
@@ -112,6 +117,29 @@ fn origin(sponsor: ClientId, created_at: Option<Moment>, statuses: Vec<StatusEnt
 }
 
 impl DomainDraft {
+    pub fn established(name: DomainName, registrar: ClientId) -> Self {
+        let (line, created_at, statuses, years, expires_at, state, registrant) = Default::default();
+        let (contacts, ns, ds, keys, max_sig_life, auth_info) = Default::default();
+        Self {
+            name,
+            registrar,
+            line,
+            is_established: true,
+            created_at,
+            statuses,
+            years,
+            expires_at,
+            state,
+            registrant,
+            contacts,
+            ns,
+            ds,
+            keys,
+            max_sig_life,
+            auth_info,
+        }
+    }
+
     /// Refuses `years` where the two dates leave it nothing to decide.
     pub fn check(&self, now: Time) -> Result<(), Refusal> {
         let (Some(Years(period)), Some(created), Some(expires)) =

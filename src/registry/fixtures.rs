@@ -1,6 +1,9 @@
 //! Loading fixtures: all or nothing, through the usual rules, and with no messages.
 
-use std::{collections::HashMap, net::Ipv4Addr};
+use std::{
+    collections::{BTreeMap, BTreeSet, HashMap, HashSet},
+    net::Ipv4Addr,
+};
 
 use serde::{Deserialize, Serialize};
 
@@ -15,9 +18,11 @@ use crate::model::{
     contact::ContactData,
     domain::{DomainData, NsForm},
     draft::{Draft, FixtureFile},
+    flaw::{Flaw, Flaws, SKIP},
     host::{HostData, check_glue},
-    name::DomainName,
+    name::{DomainName, Zone},
     object::Kind,
+    refusal::{Code, Refusal},
     registrar::Registrar,
     text::{ClientId, Literal, Who},
     time::Time,
@@ -26,11 +31,29 @@ use crate::model::{
 /// The glue of a host that is made up.
 const PLACEHOLDER_ADDRESS: Ipv4Addr = Ipv4Addr::new(192, 0, 2, 53);
 
-/// How many objects a load made up.
+#[derive(Clone, Copy, Default)]
+pub struct LoadOptions {
+    pub add_zones: bool,
+    pub skip_bad_rows: bool,
+    pub dry_run: bool,
+}
+
+/// What a load did, or would have done.
 #[derive(Default, Serialize, Deserialize)]
-pub struct MadeUp {
+#[serde(default)]
+pub struct Loaded {
+    /// The hosts that were made up.
     pub hosts: usize,
+    /// The contacts that were made up.
     pub contacts: usize,
+    pub zones: Vec<Zone>,
+    /// The objects that were refused, by their place among the contacts, hosts and domains.
+    pub refused: BTreeSet<usize>,
+    pub flaws: Flaws,
+    /// The flaws have kept everything out.
+    pub has_failed: bool,
+    /// The registrars that the file names and the sandbox lacks, and how many domains name each.
+    pub strangers: BTreeMap<ClientId, usize>,
 }
 
 /// A file with its registrars' passwords hashed.
@@ -48,44 +71,50 @@ impl Loadable {
         Ok(Self { file, registrars })
     }
 
-    /// Each object's create command and line, in the order in which they can be made. A sponsor can
-    /// be written in any letter case, as long as that fits only one of the `known` registrars.
-    pub fn commands(
-        &self,
-        known: &[ClientId],
-        only: Option<&ClientId>,
-        now: Time,
-    ) -> Vec<(Command, Option<usize>)> {
-        let fixtures = &self.file.fixtures;
-        let contacts = fixtures.contacts.iter().map(|it| (it.clone().command(now), it.line));
-        let hosts = fixtures.hosts.iter().map(|it| (it.clone().command(now), it.line));
-        let domains = fixtures.domains.iter().map(|it| (it.clone().command(now), it.line));
-        let mut commands: Vec<_> = contacts.chain(hosts).chain(domains).collect();
-        commands.retain_mut(|(command, _)| {
-            let (Command::CreateContact(origin, ..)
-            | Command::CreateHost(origin, _)
-            | Command::CreateDomain(origin, _)) = command
-            else {
-                return true;
-            };
-            if let [meant] =
-                known.iter().filter(|id| id.eq_ignore_ascii_case(&origin.sponsor)).collect::<Vec<_>>()[..]
-            {
-                origin.sponsor = meant.clone();
-            }
-            only.is_none_or(|only| *only == origin.sponsor)
-        });
-        commands
+    /// The registrar that is meant. It can be written in any letter case, if that fits only one.
+    fn known<'a>(named: &ClientId, known: &'a [ClientId]) -> Option<&'a ClientId> {
+        let mut alike = known.iter().filter(|id| id.eq_ignore_ascii_case(named));
+        known.iter().find(|id| *id == named).or_else(|| alike.next().filter(|_| alike.next().is_none()))
     }
 
-    fn locate(&self, error: Error, line: Option<usize>) -> Error {
-        error.map_refusal(|mut refusal| {
-            let line = line.map(|line| format!("line {line}"));
-            let field = refusal.field.get_or_insert_with(|| "name".to_owned()).clone();
-            let place: Vec<String> =
-                [Some(self.file.name.clone()), line, Some(field)].into_iter().flatten().collect();
-            refusal.during(place.join(": "))
+    /// Each object's place, create command and line, in the order in which they can be made.
+    pub fn commands<'a>(
+        &'a self,
+        known: &'a [ClientId],
+        only: Option<&'a ClientId>,
+        now: Time,
+    ) -> impl Iterator<Item = (usize, Command, Option<usize>)> + Send + 'a {
+        let fixtures = &self.file.fixtures;
+        let contacts = fixtures.contacts.iter().map(move |it| (it.clone().command(now), it.line));
+        let hosts = fixtures.hosts.iter().map(move |it| (it.clone().command(now), it.line));
+        let domains = fixtures.domains.iter().map(move |it| (it.clone().command(now), it.line));
+        contacts.chain(hosts).chain(domains).enumerate().filter_map(move |(place, (mut command, line))| {
+            let (Command::CreateContact(origin, ..)
+            | Command::CreateHost(origin, _)
+            | Command::CreateDomain(origin, _)) = &mut command
+            else {
+                return None;
+            };
+            let fallback =
+                self.file.sponsor.as_ref().map(|sponsor| Self::known(sponsor, known).unwrap_or(sponsor));
+            if let Some(meant) = Self::known(&origin.sponsor, known).or(fallback) {
+                origin.sponsor = meant.clone();
+            }
+            only.is_none_or(|only| *only == origin.sponsor).then_some((place, command, line))
         })
+    }
+
+    fn flaw(&self, refusal: Refusal, line: Option<usize>) -> Flaw {
+        let field = refusal.field.as_deref().unwrap_or("name");
+        let remedy = match field {
+            "registrar" if self.file.fixtures.create_missing => "name the sponsor with --registrar",
+            _ => SKIP,
+        };
+        let kind = format!("refused_{}", refusal.code.number());
+        Flaw {
+            epp_code: Some(refusal.code.number()),
+            ..Flaw::new(&kind, Some(field), refusal.reason.clone(), remedy).on(line)
+        }
     }
 }
 
@@ -94,48 +123,174 @@ impl Registry {
         &self.progress
     }
 
-    pub async fn load(&self, file: FixtureFile, key: Option<Idempotency>) -> Result<MadeUp> {
+    pub async fn load(
+        &self,
+        file: FixtureFile,
+        options: LoadOptions,
+        key: Option<Idempotency>,
+    ) -> Result<Loaded> {
         let (loadable, progress) = (Loadable::new(file, &self.passwords).await?, self.progress.clone());
-        self.transact_once(Actor::clock(), key, |flow| {
-            Box::pin(async move { flow.load_fixtures(&loadable, None, &progress).await })
+        self.transact_once(Actor::clock(), key, move |flow| {
+            Box::pin(async move { flow.load(&loadable, options, &progress).await })
         })
         .await
     }
 }
 
 impl Flow<'_> {
-    /// With `only`, loads that registrar and its objects alone.
+    /// A refused object can leave made-up hosts behind, so a load that skips it starts over without it.
+    async fn load(
+        &mut self,
+        loadable: &Loadable,
+        options: LoadOptions,
+        progress: &Progress,
+    ) -> Result<Loaded> {
+        let (policy, mut loaded) =
+            (self.policy.clone(), Loaded { flaws: loadable.file.flaws.clone(), ..Loaded::default() });
+        loop {
+            let (mark, refused_before) = (self.mark(), loaded.refused.len());
+            let tried = self.try_load(loadable, None, options.add_zones, &mut loaded, progress).await;
+            loaded.has_failed = loaded.flaws.0.iter().any(|flaw| flaw.is_fatal() || !options.skip_bad_rows);
+            let is_whole = tried.is_ok() && loaded.refused.len() == refused_before;
+            self.settle(mark, is_whole && !loaded.has_failed && !options.dry_run)?;
+            tried?;
+            if is_whole || loaded.has_failed {
+                return Ok(loaded);
+            }
+            self.policy = policy.clone();
+        }
+    }
+
+    /// Loads what the configuration names. With `only`, loads that registrar and its objects alone.
     pub async fn load_fixtures(
         &mut self,
         loadable: &Loadable,
         only: Option<&ClientId>,
         progress: &Progress,
-    ) -> Result<MadeUp> {
-        (self.actor, self.audience) = (Actor::operator(Who::literal("Fixtures")), Audience::Nobody);
-        for registrar in
-            loadable.registrars.iter().filter(|registrar| only.is_none_or(|only| *only == registrar.id))
-        {
-            self.put_registrar(registrar).await.map_err(|error| loadable.locate(error, None))?;
+    ) -> Result<()> {
+        let mut loaded = Loaded { flaws: loadable.file.flaws.clone(), ..Loaded::default() };
+        self.try_load(loadable, only, false, &mut loaded, progress).await?;
+        let Some(first) = loaded.flaws.0.first() else { return Ok(()) };
+        let code = first.epp_code.and_then(Code::from_repr).unwrap_or(Code::Policy);
+        let advice = "(the flags are those of `epp-sandbox load`; serve takes --zone)";
+        Err(Refusal {
+            field: first.field.clone(),
+            ..code.because(format!("{} {advice}", loaded.flaws.told_of(&loadable.file.name)))
         }
-        let commands = loadable.commands(&self.registrar_ids().await?, only, self.now);
-        progress.start(commands.len());
-        let sponsors = commands.iter().filter_map(|(command, _)| match command {
-            Command::CreateDomain(origin, new) => Some((new.name.clone(), origin.sponsor.clone())),
-            _ => None,
-        });
-        let sponsors: HashMap<DomainName, ClientId> = sponsors.collect();
-        let mut made_up = MadeUp::default();
-        for (command, line) in commands {
-            let locate = |error| loadable.locate(error, line);
+        .into())
+    }
+
+    /// Goes on after a refusal, to find them all.
+    async fn try_load(
+        &mut self,
+        loadable: &Loadable,
+        only: Option<&ClientId>,
+        add_zones: bool,
+        loaded: &mut Loaded,
+        progress: &Progress,
+    ) -> Result<()> {
+        (self.actor, self.audience) = (Actor::operator(Who::literal("Fixtures")), Audience::Nobody);
+        (loaded.hosts, loaded.contacts) = (0, 0);
+        for registrar in loadable.registrars.iter().filter(|it| only.is_none_or(|only| *only == it.id)) {
+            self.put_registrar(registrar)
+                .await
+                .map_err(|error| error.map_refusal(|it| it.during(&loadable.file.name)))?;
+        }
+        let (known, now) = (self.registrar_ids().await?, self.now);
+        loaded.strangers.clear();
+        for draft in loadable
+            .file
+            .fixtures
+            .domains
+            .iter()
+            .filter(|it| Loadable::known(&it.registrar, &known).is_none())
+        {
+            *loaded.strangers.entry(draft.registrar.clone()).or_default() += 1;
+        }
+        self.provide_zones(loadable, add_zones, loaded).await?;
+
+        let (mut sponsors, mut total) = (HashMap::new(), 0);
+        for (_, command, _) in
+            loadable.commands(&known, only, now).filter(|(place, ..)| !loaded.refused.contains(place))
+        {
+            total += 1;
+            if let Command::CreateDomain(origin, new) = command {
+                sponsors.entry(new.name).or_insert(origin.sponsor);
+            }
+        }
+        progress.start(total);
+        for (place, command, line) in loadable.commands(&known, only, now) {
+            if loaded.refused.contains(&place) {
+                continue;
+            }
+            let mut made = Ok(());
             if let (Command::CreateDomain(origin, new), true) =
                 (&command, loadable.file.fixtures.create_missing)
             {
-                self.create_missing(&origin.sponsor, new, &sponsors, &mut made_up).await.map_err(locate)?;
+                made = self.create_missing(&origin.sponsor, new, &sponsors, loaded).await;
             }
-            self.load_object(command, &sponsors).await.map_err(locate)?;
+            if made.is_ok() {
+                made = self.load_object(command, &sponsors).await;
+            }
+            match made {
+                Err(Error::Refused(refusal)) => {
+                    loaded.refused.insert(place);
+                    loaded.flaws.add(loadable.flaw(refusal, line));
+                }
+                made => made?,
+            }
             progress.step();
         }
-        Ok(made_up)
+        Ok(())
+    }
+
+    /// Adds the zones that the file's domains need, or refuses those domains.
+    async fn provide_zones(
+        &mut self,
+        loadable: &Loadable,
+        add_zones: bool,
+        loaded: &mut Loaded,
+    ) -> Result<()> {
+        let fixtures = &loadable.file.fixtures;
+        let mut missing = BTreeMap::<Zone, Vec<_>>::new();
+        for (place, draft) in (fixtures.contacts.len() + fixtures.hosts.len()..).zip(&fixtures.domains) {
+            if !loaded.refused.contains(&place) && self.policy.zone_of_domain(&draft.name).is_none() {
+                missing.entry(draft.name.parent()).or_default().push((place, draft));
+            }
+        }
+        let listed: HashSet<&str> =
+            fixtures.domains.iter().filter(|_| !missing.is_empty()).map(|draft| &*draft.name).collect();
+        // A name with no dot, or one under another of the file's, is a slip and asks for no zone.
+        missing.retain(|zone, _| &**zone != "." && !listed.contains(&**zone));
+        let names: Vec<&str> = missing.keys().map(|zone| &**zone).collect();
+        let names = format!(
+            "{}{}",
+            names[..names.len().min(300)].join(", "),
+            if names.len() > 300 { ", …" } else { "" }
+        );
+        loaded.zones.clear();
+        for (zone, drafts) in missing {
+            if add_zones {
+                match self.add_zone(zone.clone(), Default::default()).await {
+                    Ok(_) => loaded.zones.push(zone),
+                    // Its domains are then refused one by one.
+                    Err(Error::Refused(_)) => {}
+                    Err(failure) => return Err(failure),
+                }
+                continue;
+            }
+            for (place, draft) in drafts {
+                let why = format!(
+                    "{} is not directly under a zone served here; the missing zones are {names}",
+                    draft.name
+                );
+                let flaw = Flaw::new("zone", Some("name"), why, "add them with --add-zones").on(draft.line);
+                loaded.flaws.add(Flaw { epp_code: Some(Code::Policy.number()), ..flaw });
+                loaded.refused.insert(place);
+            }
+        }
+        loaded.flaws.0.iter_mut().for_each(|flaw| flaw.lines.sort_unstable());
+        Ok(())
     }
 
     async fn load_object(&mut self, command: Command, coming: &HashMap<DomainName, ClientId>) -> Result<()> {
@@ -161,7 +316,7 @@ impl Flow<'_> {
         sponsor: &ClientId,
         new: &NewDomain,
         coming: &HashMap<DomainName, ClientId>,
-        made_up: &mut MadeUp,
+        made_up: &mut Loaded,
     ) -> Result<()> {
         for id in new.registrant.iter().chain(new.contacts.iter().map(|contact| &contact.id)) {
             if self.tx.existing(Kind::Contact, &[id]).await?.is_empty() {

@@ -33,6 +33,7 @@ use tokio::sync::watch;
 
 pub use self::{
     bulk::{BulkResult, Selection},
+    fixtures::{LoadOptions, Loaded},
     idempotency::Idempotency,
     progress::Progress,
     seed::Seed,

@@ -59,7 +59,7 @@ impl Flow<'_> {
         let fixtures =
             origins.fixtures.iter().flat_map(|loadable| loadable.commands(&known, Some(id), self.now));
         // Its fixtures come back to it, wherever they have been transferred.
-        let coming: Vec<Key> = fixtures.map(|(command, _)| command.object()).collect();
+        let coming: Vec<Key> = fixtures.map(|(_, command, _)| command.object()).collect();
         for kind in Kind::ALL {
             for_kind!(kind, T => self.remove_all_of::<T>(id, &coming).await)?;
         }

@@ -17,8 +17,9 @@ use super::{
     tls,
 };
 use crate::{
-    admin::{self, Engine, fixtures},
+    admin::{self, Engine},
     config::Config,
+    files::{fixtures, portfolio::Hints},
     model::{name::Zone, text::Literal, time::Time},
     registry::{Registry, Seed},
     store::{Location, Store},
@@ -151,11 +152,13 @@ fn seed(config: &Config) -> Result<Seed> {
         let bytes =
             std::fs::read(path).with_context(|| format!("cannot read the fixtures {}", path.display()))?;
         let name = path.file_name().unwrap_or_default().to_string_lossy();
-        let sponsor = config.registrars.first().map(|registrar| &registrar.id);
-        let (file, ignored) = fixtures::parse(&name, &bytes, sponsor).with_context(|| name.to_string())?;
-        if !ignored.is_empty() {
-            tracing::warn!(?ignored, "columns of the fixtures were not understood");
-        }
+        let hints =
+            Hints { registrar: config.registrars.first().map(|it| it.id.clone()), ..Hints::default() };
+        let (file, reading) = fixtures::parse(&name, &bytes, &hints).with_context(|| name.to_string())?;
+        let undated =
+            file.fixtures.domains.iter().filter(|it| it.is_established && it.expires_at.is_none()).count();
+        let made_up = (undated > 0).then(|| format!("Made up: expiries: {undated}."));
+        reading.notes.iter().chain(&made_up).for_each(|note| tracing::info!(file = ?name, "{note}"));
         seed.fixtures.push(file);
     }
     Ok(seed)

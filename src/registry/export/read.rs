@@ -65,7 +65,7 @@ pub enum Record {
     Host(Box<Host>),
     Contact(Box<Contact>),
     ChangeRequest(Box<ChangeRequest>),
-    Message(ClientId, i64, Message),
+    Message(ClientId, i64, Box<Message>),
     Change(Box<Recorded>),
 }
 

@@ -4,11 +4,18 @@ use std::fmt;
 
 use serde::de::DeserializeOwned;
 
-use super::complaint::Complaint;
+use crate::model::complaint::Complaint;
 
 /// UTF-8 or UTF-16, with or without a byte-order mark. A legacy code page cannot be told from
 /// another, so it is refused and not guessed at.
 pub fn decode(bytes: &[u8]) -> Result<String, FileError> {
+    if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xD0\xCF\x11\xE0") {
+        return Err(FileError {
+            line: None,
+            field: None,
+            why: "this is a workbook or an archive; save the sheet as CSV".into(),
+        });
+    }
     let encoding = match bytes {
         [first, 0, ..] if *first != 0 => encoding_rs::UTF_16LE,
         [0, second, ..] if *second != 0 => encoding_rs::UTF_16BE,

@@ -1,0 +1,177 @@
+//! Loading a fixture file or a portfolio, and saying all that was made up or passed over.
+
+use std::collections::BTreeMap;
+
+use axum::http::Method;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+
+use super::{
+    call::{Call, Plain},
+    problem::{More, Problem, Result},
+    route::{Intake, Route, whole},
+};
+use crate::{
+    files::{
+        fixtures,
+        portfolio::{DateOrder, Hints, Reading},
+    },
+    model::{
+        draft::{FixtureFile, Fixtures},
+        flaw::{Flaw, Flaws},
+        name::Zone,
+        refusal::{Code, Refusal},
+        text::ClientId,
+    },
+    registry::{LoadOptions, Loaded},
+};
+
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+struct Upload {
+    /// The file's name, for errors. Its ending tells CSV, TOML and JSON apart.
+    name: Option<Plain>,
+    /// The sponsor of each domain in a CSV file whose row names none of this server's registrars.
+    registrar: Option<ClientId>,
+    /// `HEADING=FIELD`: what a column of a CSV file is. It may be repeated.
+    #[serde(rename = "column")]
+    _column: Option<String>,
+    date_order: Option<DateOrder>,
+    /// Serve each zone that the file's domains need.
+    add_zones: bool,
+    /// Load the good rows, and list the others.
+    skip_bad_rows: bool,
+    /// Answer as a load would, and change nothing.
+    dry_run: bool,
+}
+
+#[derive(Serialize, JsonSchema)]
+#[schemars(rename = "Loaded")]
+struct Summary {
+    registrars: usize,
+    contacts: usize,
+    hosts: usize,
+    domains: usize,
+    #[serde(flatten)]
+    reading: Reading,
+    /// How many values and objects of each kind were made up.
+    made_up: BTreeMap<&'static str, usize>,
+    zones_added: Vec<Zone>,
+    /// Why rows were left out.
+    skipped: Flaws,
+    dry_run: bool,
+}
+
+/// For each object in its order: 0 for a contact, 1 for a host or 2 for a domain, and what it lacks.
+fn gaps(file: &FixtureFile) -> Vec<(usize, [bool; 3])> {
+    let Fixtures { contacts, hosts, domains, .. } = &file.fixtures;
+    let others = [(0, contacts.len()), (1, hosts.len())]
+        .into_iter()
+        .flat_map(|(kind, count)| vec![(kind, [false; 3]); count]);
+    let lacks = domains.iter().map(|it| {
+        [it.expires_at.is_none(), it.created_at.is_none(), it.auth_info.is_none()]
+            .map(|lacks| lacks && it.is_established)
+    });
+    others.chain(lacks.map(|lacks| (2, lacks))).collect()
+}
+
+async fn load(mut call: Call) -> Result<Summary> {
+    let columns = call
+        .take_repeated("column")
+        .iter()
+        .map(|it| it.parse().map_err(|why| Problem::invalid("column", why)))
+        .collect::<Result<_>>()?;
+    let Upload { name, registrar, date_order, add_zones, skip_bad_rows, dry_run, .. } = call.params()?;
+    let (name, body) = (name.map_or("fixtures".to_owned(), |name| name.0), call.body);
+    let (hints, file_name) = (Hints { registrar, columns, date_order }, name.clone());
+    // Reading a large file would otherwise hold up a thread that answers commands.
+    let parsed = tokio::task::spawn_blocking(move || fixtures::parse(&file_name, &body, &hints)).await;
+    let (file, mut reading) = parsed.map_err(|_| Problem::panicked())?.map_err(|error| {
+        let mut problem = Problem::invalid(&name, &error);
+        problem.field = error.field;
+        problem
+    })?;
+    let (gaps, registrars, sponsor) = (gaps(&file), file.fixtures.registrars.len(), file.sponsor.clone());
+    let loaded =
+        call.engine.registry.load(file, LoadOptions { add_zones, skip_bad_rows, dry_run }, call.key).await?;
+    if loaded.has_failed {
+        return Err(refusal(&name, loaded.flaws, reading));
+    }
+
+    let kept =
+        || gaps.iter().enumerate().filter(|(place, _)| !loaded.refused.contains(place)).map(|(_, it)| it);
+    let [contacts, hosts, domains] =
+        [0, 1, 2].map(|wanted| kept().filter(|(kind, _)| *kind == wanted).count());
+    let [expiries, creation_dates, auth_info] =
+        [0, 1, 2].map(|at| kept().filter(|(_, lacks)| lacks[at]).count());
+    let made_up = [
+        ("expiries", expiries),
+        ("creation_dates", creation_dates),
+        ("auth_codes", auth_info),
+        ("hosts", loaded.hosts),
+        ("contacts", loaded.contacts),
+    ];
+    let counts: Vec<String> = made_up
+        .iter()
+        .filter(|(_, count)| *count > 0)
+        .map(|(what, count)| format!("{}: {count}", what.replace('_', " ")))
+        .collect();
+    reading.notes.extend((!counts.is_empty()).then(|| format!("Made up: {}.", counts.join(", "))));
+    note(&mut reading, &loaded, sponsor.as_ref());
+    Ok(Summary {
+        registrars,
+        contacts: contacts + loaded.contacts,
+        hosts: hosts + loaded.hosts,
+        domains,
+        reading,
+        made_up: made_up.into(),
+        zones_added: loaded.zones,
+        skipped: loaded.flaws,
+        dry_run,
+    })
+}
+
+fn note(reading: &mut Reading, loaded: &Loaded, sponsor: Option<&ClientId>) {
+    if let Some(sponsor) = sponsor.filter(|_| !loaded.strangers.is_empty()) {
+        let (names, count): (Vec<&str>, usize) =
+            (loaded.strangers.keys().take(5).map(|id| &**id).collect(), loaded.strangers.values().sum());
+        *reading.not_applied.entry("registrars").or_default() += count;
+        reading.notes.push(format!(
+            "Loaded for {sponsor}, since their registrar is not one here ({}): {count}.",
+            names.join(", ")
+        ));
+    }
+    let zones: Vec<&str> = loaded.zones.iter().map(|zone| &**zone).collect();
+    reading.notes.extend((!zones.is_empty()).then(|| format!("Added zones: {}.", zones.join(", "))));
+    for flaw in &loaded.flaws.0 {
+        let remedy = flaw.remedy.clone().filter(|remedy| !remedy.starts_with("--skip"));
+        reading.notes.push(format!("Skipped {}.", Flaw { remedy, ..flaw.clone() }));
+    }
+}
+
+fn refusal(name: &str, flaws: Flaws, reading: Reading) -> Problem {
+    let first = flaws.0.first();
+    let code = first.and_then(|flaw| Code::from_repr(flaw.epp_code?));
+    let (field, detail) = (first.and_then(|flaw| flaw.field.clone()), flaws.told_of(name));
+    let mut problem = match code {
+        Some(code) => Refusal { field: field.clone(), ..code.because("") }.into(),
+        None => Problem::invalid(name, ""),
+    };
+    (problem.field, problem.detail) = (field, detail);
+    problem.more = Some(Box::new(More { causes: flaws, columns: reading.columns }));
+    problem
+}
+
+pub fn routes() -> Vec<Route> {
+    let load = Route::json(Method::POST, "/fixtures", "Load a TOML, JSON or CSV file, all or nothing", load)
+        .example(
+            json!({"domains": [{"name": "old.example", "registrar": "ClientX", "expires_at": "in 3 days"}]}),
+        );
+    vec![Route {
+        params: Some(whole::<Upload>()),
+        body: Some(whole::<Fixtures>()),
+        intake: Intake::File,
+        ..load
+    }]
+}

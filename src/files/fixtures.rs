@@ -1,0 +1,79 @@
+//! Reading a fixture file, and noting the line that each object is on.
+
+use serde::{Deserialize, de::IgnoredAny};
+use serde_json::value::RawValue;
+
+use super::{
+    portfolio::{self, Hints, Reading},
+    saved::{self, FileError},
+};
+use crate::model::{
+    draft::{FixtureFile, Fixtures},
+    flaw::Flaws,
+};
+
+#[derive(Deserialize)]
+struct Entries<T> {
+    #[serde(default = "Vec::new")]
+    contacts: Vec<T>,
+    #[serde(default = "Vec::new")]
+    hosts: Vec<T>,
+    #[serde(default = "Vec::new")]
+    domains: Vec<T>,
+}
+
+impl<T> Entries<T> {
+    fn offsets(&self, offset: impl Fn(&T) -> usize) -> [Vec<usize>; 3] {
+        [&self.contacts, &self.hosts, &self.domains].map(|entries| entries.iter().map(&offset).collect())
+    }
+}
+
+/// What is wrong with the rows or columns of a CSV file is in the file's `flaws`.
+pub fn parse(name: &str, bytes: &[u8], hints: &Hints) -> Result<(FixtureFile, Reading), FileError> {
+    let text = saved::decode(bytes)?;
+    let refuse = |why: &str| Err(FileError { line: None, field: None, why: why.into() });
+    if text.trim().is_empty() {
+        return refuse("the file is empty");
+    }
+    let is_json = match name.rsplit_once('.').map(|(_, ending)| ending.to_ascii_lowercase()).as_deref() {
+        Some("csv" | "tsv") => None,
+        Some(ending @ ("toml" | "json")) => Some(ending == "json"),
+        _ if saved::is_json(&text) => Some(true),
+        _ => text.lines().any(|line| line.trim_start().starts_with("[[")).then_some(false),
+    };
+    let mut flaws = Flaws::default();
+    let (fixtures, reading) = match is_json {
+        None => portfolio::parse(&text, hints, &mut flaws),
+        Some(_) if hints.date_order.is_some() || !hints.columns.is_empty() => {
+            return refuse("--column and --date-order are for a CSV file");
+        }
+        Some(is_json) => (structured(&text, is_json)?, Reading::default()),
+    };
+    let sponsor = hints.registrar.clone().filter(|_| is_json.is_none());
+    Ok((FixtureFile { name: name.to_owned(), fixtures, sponsor, flaws }, reading))
+}
+
+fn structured(text: &str, is_json: bool) -> Result<Fixtures, FileError> {
+    let mut fixtures: Fixtures = if is_json { saved::from_json(text)? } else { saved::from_toml(text)? };
+    let offsets = match is_json {
+        true => serde_json::from_str::<Entries<&RawValue>>(text)
+            .ok()
+            .map(|it| it.offsets(|raw| raw.get().as_ptr().addr() - text.as_ptr().addr())),
+        false => toml::from_str::<Entries<toml::Spanned<IgnoredAny>>>(text)
+            .ok()
+            .map(|it| it.offsets(|entry| entry.span().start)),
+    };
+    let breaks: Vec<usize> = text.match_indices('\n').map(|(at, _)| at).collect();
+    let [contacts, hosts, domains] = offsets
+        .unwrap_or_default()
+        .map(|offsets| offsets.into_iter().map(|offset| Some(1 + breaks.partition_point(|at| *at < offset))));
+    fixtures.contacts.iter_mut().zip(contacts).for_each(|(draft, line)| draft.line = line);
+    fixtures.hosts.iter_mut().zip(hosts).for_each(|(draft, line)| draft.line = line);
+    fixtures.domains.iter_mut().zip(domains).for_each(|(draft, line)| draft.line = line);
+    Ok(fixtures)
+}
+
+/// What `--demo` loads.
+pub fn demo() -> Result<FixtureFile, FileError> {
+    Ok(parse("demo.toml", include_bytes!("../../config/demo.toml"), &Hints::default())?.0)
+}

@@ -21,7 +21,8 @@ pub fn router<S: Clone + Send + Sync + 'static>() -> Router<S> {
         "clock.js",
         "requests.js",
         "registrars.js",
-        "runs.js"
+        "runs.js",
+        "load.js"
     );
     files.into_iter().chain([("/", include_str!("console/index.html"))]).fold(
         Router::new(),

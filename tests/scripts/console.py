@@ -13,7 +13,7 @@ from playwright.sync_api import expect, sync_playwright
 
 ADMIN, TOKEN = os.environ["ADMIN"], os.environ["ADMIN_TOKEN"]
 MARKUP = "<img src=x onerror=alert(1)>"
-PAGES = "domains hosts contacts queues transcript clock change-requests registrars runs".split()
+PAGES = "domains hosts contacts queues transcript clock change-requests registrars load runs".split()
 
 
 def api(path, body=None):
@@ -193,6 +193,23 @@ def another_site_cannot_drive_the_api(page):
     assert api("/clock")["now"] == before
 
 
+def previews_and_loads_a_portfolio(page):
+    visit(page, "load")
+    csv = f"Domain,Until,{MARKUP}\nloaded.net,2031-03-04,x\n".encode()
+    page.get_by_label("file", exact=True).set_input_files(
+        {"name": "mine.csv", "mimeType": "text/csv", "buffer": csv}
+    )
+    expect(page.get_by_role("alert")).to_contain_text(["the column Until holds dates", "zones are net"])
+    page.get_by_label("Read Until as").select_option("expires_at")
+    page.get_by_label("add zones").check()
+    expect(page.locator("main")).to_contain_text("A load would add domains: 1")
+    expect(page.locator("main")).to_contain_text(f"Ignored columns: {MARKUP}")
+    assert not api("/domains?q=loaded")["items"]
+    page.get_by_role("button", name="Load").click()
+    expect(page.locator("#toast")).to_contain_text("Loaded domains: 1")
+    assert api("/domains/loaded.net")["expires_at"].startswith("2031-03-04")
+
+
 def works_behind_a_proxy(browser):
     page = browser.new_context(ignore_https_errors=True).new_page()
     page.goto(os.environ["PROXY"])
@@ -224,6 +241,7 @@ with sync_playwright() as playwright:
     changes_the_clock_profiles_faults_and_runs(page)
     api("/domains/expiring.example/delete", {"purge": True})
     survey(page, [*PAGES, "domains/expiring.example", "hosts/ns1.signed.example", "runs/1"], "full")
+    previews_and_loads_a_portfolio(page)
     works_behind_a_proxy(browser)
     searches_and_pages(page)
     another_site_cannot_drive_the_api(page)

@@ -3,6 +3,7 @@
 import { SignedOut, call, keepToken, signIn } from "./api.js";
 import { clockPage } from "./clock.js";
 import { card, h, instant, refresh } from "./dom.js";
+import { loadPage } from "./load.js";
 import { objectPage } from "./object.js";
 import { listPage } from "./objects.js";
 import { queuePage } from "./queues.js";
@@ -27,6 +28,7 @@ const SECTIONS = new Map([
   ["clock", ["Clock", ({ clock }) => clockPage(clock)]],
   ["change-requests", ["Change requests", ({ query }) => requestsPage(query)]],
   ["registrars", ["Registrars", registrarsPage]],
+  ["load", ["Load", loadPage]],
   ["runs", ["Runs", ({ id }) => (id ? runPage(id) : runsPage())]],
 ]);
 

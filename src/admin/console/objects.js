@@ -26,7 +26,7 @@ export async function listPage(collection, query) {
     object.next_event && [words(object.next_event.event), ", ", day(object.next_event.at)],
   ]);
   const headings = ["Name", "Registrar", "Statuses", kind === "domain" ? "Expires" : "Created", "Next"];
-  const none = q || registrar ? "Nothing matches." : `There are no ${collection} yet. Create one below, or over EPP.`;
+  const none = q || registrar ? "Nothing matches." : `There are no ${collection} yet. Create one below or over EPP, or load a file.`;
   const next = page.next && h("p", {}, h("a", { href: `#/${collection}?${new URLSearchParams({ q, registrar, cursor: page.next })}` }, "Next page →"));
   const first = ["name", "id", "registrar", "addresses", "years", "email"];
   const create = await form(`POST /${collection}`, { submit: "Create", done: queued, first, values: { registrar: registrars[0]?.id } });

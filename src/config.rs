@@ -9,17 +9,19 @@ use std::{
 use anyhow::{Context, Result, bail};
 use serde::Deserialize;
 
-use crate::model::{
-    domain::NsForm,
-    moment::Moment,
-    name::Zone,
-    policy::{Policy, RegistryPolicy, ZonePolicy},
-    registrar::NewRegistrar,
-    service::{Service, Services},
-    text::Literal,
-    time::Span,
+use crate::{
+    files::saved,
+    model::{
+        limits::Limits,
+        moment::Moment,
+        name::Zone,
+        policy::{NsForm, Policy, RegistryPolicy, ZonePolicy},
+        registrar::NewRegistrar,
+        service::{Service, Services},
+        text::Literal,
+    },
+    store,
 };
-use crate::{files::saved, store};
 
 #[derive(Clone, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -71,43 +73,6 @@ pub struct Tls {
 pub struct ClockSettings {
     pub start: Option<Moment>,
     pub frozen: bool,
-}
-
-#[derive(Clone, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct Limits {
-    pub frame_bytes: usize,
-    pub depth: usize,
-    pub login_failures: u32,
-    pub connections: usize,
-    pub connections_per_registrar: usize,
-    pub handshake_timeout: Span,
-    pub idle_timeout: Span,
-    /// For the rest of a frame or HTTP request that has begun to arrive.
-    pub read_timeout: Span,
-    pub write_timeout: Span,
-    pub http_body_bytes: u64,
-    pub upload_bytes: Option<u64>,
-    pub transcript_bytes: usize,
-}
-
-impl Default for Limits {
-    fn default() -> Self {
-        Self {
-            frame_bytes: 1 << 20,
-            depth: 32,
-            login_failures: 3,
-            connections: 4096,
-            connections_per_registrar: 2048,
-            handshake_timeout: Span::seconds(10),
-            idle_timeout: Span::seconds(600),
-            read_timeout: Span::seconds(30),
-            write_timeout: Span::seconds(30),
-            http_body_bytes: 1 << 20,
-            upload_bytes: None,
-            transcript_bytes: 4 << 20,
-        }
-    }
 }
 
 impl Default for Config {

@@ -12,10 +12,13 @@ use super::{
     route::{Describe, whole},
 };
 use crate::model::{
-    change::{Actor, Case, RestoreOp, States},
+    actor::Actor,
+    case::Case,
+    change::States,
     command::{Command, Suspension, TransferCommand, Update},
+    grace::RestoreOp,
+    key::{Key, Kind},
     name::DomainName,
-    object::{Key, Kind},
     shape::nullable,
     status::Lock,
     text::{ClientId, ContactId, Language, Literal, Reason, Who},

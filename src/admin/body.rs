@@ -15,7 +15,7 @@ use super::{
     problem::{Problem, Result},
     route::Intake,
 };
-use crate::{config::Limits, registry::Error};
+use crate::{model::limits::Limits, registry::Error};
 
 /// A file that is read in memory is held to this, unless `upload_bytes` is set.
 const FILE_BYTES: u64 = 256 << 20;

@@ -21,10 +21,10 @@ use super::{
 };
 use crate::{
     model::{
-        change::Actor,
+        actor::Actor,
+        key::{Key, Kind},
         message::Queued,
         name::DomainName,
-        object::{Key, Kind},
         text::{ClientId, TransactionId},
     },
     registry::{BulkResult, Idempotency, Selection},

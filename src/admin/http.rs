@@ -26,7 +26,7 @@ use super::{
     problem::{Problem, Result},
     route::{Intake, Route},
 };
-use crate::{config::Limits, registry::Idempotency};
+use crate::{model::limits::Limits, registry::Idempotency};
 
 pub const PREFIX: &str = "/api/v1";
 

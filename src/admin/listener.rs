@@ -12,7 +12,7 @@ use tokio::net::TcpListener;
 use tokio_io_timeout::TimeoutStream;
 use tokio_util::{sync::CancellationToken, task::TaskTracker};
 
-use crate::config::Limits;
+use crate::model::limits::Limits;
 
 pub async fn listen(
     mut listener: TcpListener,

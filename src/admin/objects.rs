@@ -13,12 +13,13 @@ use super::{
 };
 use crate::{
     model::{
-        change::{Actor, Attribution, Change, Role},
+        actor::Actor,
+        change::{Attribution, Change, Role},
         command::Command,
         draft::{ContactDraft, DomainDraft, Draft, HostDraft},
         info::Info,
+        key::{Key, Kind},
         message::Receipt,
-        object::{Key, Kind},
         text::ClientId,
         time::Time,
     },

@@ -18,9 +18,9 @@ use super::{
 use crate::{
     files::saved,
     model::{
+        key::{Key, Kind},
         message::Queued,
         moment::Moment,
-        object::{Key, Kind},
         page::Page,
         text::Excerpt,
         time::Time,

@@ -28,7 +28,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::{admin::client::CallError, model::object::Kind};
+use crate::{admin::client::CallError, model::key::Kind};
 
 const EXAMPLES: &str = "Examples:
   epp-sandbox serve --demo

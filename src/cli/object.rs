@@ -10,7 +10,7 @@ use super::{
 };
 use crate::{
     admin::{actions, client::escape},
-    model::object::Kind,
+    model::key::Kind,
 };
 
 fn verbs() -> PossibleValuesParser {

@@ -6,17 +6,17 @@ use rand::{RngExt, SeedableRng, rngs::Xoshiro256PlusPlus, seq::IndexedRandom};
 use ring::digest::{SHA256, digest};
 
 use crate::model::{
+    actor::Actor,
     auth::{AuthInfo, Credential},
-    change::Actor,
     command::{
         Command, ContactItems, DomainItems, HostItems, NewDomain, NewHost, Origin, TransferCommand, Update,
     },
     contact::ContactData,
     dnssec::Ds,
-    domain::{NameServer, NsForm},
+    domain::NameServer,
+    key::{Key, Kind},
     name::{DomainName, Zone},
-    object::{Key, Kind},
-    policy::{Policy, Presence, ZonePolicy},
+    policy::{NsForm, Policy, Presence, ZonePolicy},
     request::RequestCommand,
     status::{Status, StatusEntry},
     text::{ClientId, FreeText, Identifier, RequestId, TrId},

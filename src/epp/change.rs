@@ -9,8 +9,9 @@ use super::{
     xml::{Element, Ns},
 };
 use crate::model::{
+    priority::Priority,
     refusal::Code,
-    request::{Attributes, Priority, RequestCommand, RequestInfo},
+    request::{Attributes, RequestCommand, RequestInfo},
     service::Service,
     text::RequestId,
 };

@@ -11,7 +11,7 @@ use crate::model::{
     command::{Command, ContactChange, ContactItems, HostsShown, PostalChange, Query, Update},
     contact::{Address, ContactData, Disclose, Phone, PhoneNumber, PostalInfo},
     info::Info,
-    object::{Key, Kind},
+    key::{Key, Kind},
     refusal::Code,
     service::Service,
     text::ClientId,

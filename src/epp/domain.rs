@@ -10,9 +10,10 @@ use super::{
 };
 use crate::model::{
     command::{Command, CurrentExpiry, DomainChange, DomainItems, NewDomain, Query, Update},
-    domain::{DomainContact, NameServer, NsForm},
+    domain::{DomainContact, NameServer},
     info::{DomainInfo, Info},
-    object::{Key, Kind},
+    key::{Key, Kind},
+    policy::NsForm,
     refusal::Code,
     service::Service,
     text::ClientId,

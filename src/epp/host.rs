@@ -12,7 +12,7 @@ use super::{
 use crate::model::{
     command::{Command, HostChange, HostItems, HostsShown, NewHost, Query, Update},
     info::{HostInfo, Info},
-    object::{Key, Kind},
+    key::{Key, Kind},
     refusal::Code,
     service::Service,
     text::ClientId,

@@ -7,10 +7,11 @@ use super::{
 };
 use crate::model::{
     auth::{AuthInfo, Credential},
-    command::{Availability, Command, Query, TransferCommand},
+    command::{Command, Query, TransferCommand},
     info::Info,
+    key::{Key, Kind},
     message::Completion,
-    object::{Key, Kind},
+    outcome::Availability,
     refusal::Code,
     roid::Roid,
     service::Service,

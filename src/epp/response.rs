@@ -8,10 +8,10 @@ use super::{
     xml::{Element, Ns},
 };
 use crate::model::{
-    command::Outcome,
     info::{Details, Info},
+    key::Key,
     message::{Content, Message},
-    object::Key,
+    outcome::Outcome,
     refusal::Code,
     service::{Service, Services},
     text::TrId,

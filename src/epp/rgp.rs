@@ -6,7 +6,11 @@ use super::{
     value::Result,
     xml::{Element, Ns},
 };
-use crate::model::{change::RestoreOp, domain::RgpStatus, refusal::Code, service::Service};
+use crate::model::{
+    grace::{RestoreOp, RgpStatus},
+    refusal::Code,
+    service::Service,
+};
 
 const NS: Ns = Ns::Known(Service::Rgp);
 

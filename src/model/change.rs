@@ -4,10 +4,10 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{
+    case::Case,
+    grace::RestoreOp,
     info::Info,
-    text::{
-        CaseId, ClientId, Identifier, Invalid, Language, Literal, Reason, RequestId, TrId, TransactionId, Who,
-    },
+    text::{ClientId, Identifier, Language, Reason, TransactionId, Who},
     time::Time,
     transfer::TransferOp,
 };
@@ -50,25 +50,6 @@ pub enum Purge {
     Delete,
     AutoDelete,
     AutoPurge,
-}
-
-#[derive(
-    Clone,
-    Copy,
-    Debug,
-    PartialEq,
-    Eq,
-    Serialize,
-    Deserialize,
-    strum::EnumString,
-    strum::IntoStaticStr,
-    JsonSchema,
-)]
-#[serde(rename_all = "lowercase")]
-#[strum(serialize_all = "lowercase")]
-pub enum RestoreOp {
-    Request,
-    Report,
 }
 
 impl Operation {
@@ -148,78 +129,6 @@ impl Effect {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::Display, JsonSchema)]
-#[serde(rename_all = "lowercase")]
-#[strum(serialize_all = "lowercase")]
-pub enum CaseType {
-    Udrp,
-    Urs,
-    Custom,
-}
-
-/// A case that a change was made under. A custom case has a name, and no other does.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(try_from = "CaseFields")]
-pub struct Case {
-    #[serde(rename = "type")]
-    kind: CaseType,
-    id: CaseId,
-    name: Option<Identifier>,
-}
-
-#[derive(Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-struct CaseFields {
-    #[serde(rename = "type")]
-    kind: CaseType,
-    id: CaseId,
-    name: Option<Identifier>,
-}
-
-impl TryFrom<CaseFields> for Case {
-    type Error = Invalid;
-
-    fn try_from(CaseFields { kind, id, name }: CaseFields) -> Result<Self, Invalid> {
-        match (kind, &name) {
-            (CaseType::Custom, None) => Err(Invalid::new("must have a `name` when its type is custom")),
-            (CaseType::Urs | CaseType::Udrp, Some(_)) => {
-                Err(Invalid::new("may have a `name` only when its type is custom"))
-            }
-            _ => Ok(Self { kind, id, name }),
-        }
-    }
-}
-
-impl Case {
-    pub fn urs(id: CaseId) -> Self {
-        Self { kind: CaseType::Urs, id, name: None }
-    }
-
-    pub fn udrp(id: CaseId) -> Self {
-        Self { kind: CaseType::Udrp, id, name: None }
-    }
-
-    pub fn custom(id: CaseId, name: Identifier) -> Self {
-        Self { kind: CaseType::Custom, id, name: Some(name) }
-    }
-
-    pub fn change_request(id: &RequestId) -> Self {
-        Self::custom(id.into(), Identifier::literal("changeRequest"))
-    }
-
-    pub fn kind(&self) -> CaseType {
-        self.kind
-    }
-
-    pub fn id(&self) -> &CaseId {
-        &self.id
-    }
-
-    pub fn name(&self) -> Option<&Identifier> {
-        self.name.as_ref()
-    }
-}
-
 /// When, by whom and why: the part of `<changePoll:changeData>` that one transaction shares.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Attribution {
@@ -246,53 +155,4 @@ pub enum Role {
     Registrar(ClientId),
     Operator,
     Clock,
-}
-
-/// Whoever runs an operation, and what they say about it.
-#[derive(Clone, Debug)]
-pub struct Actor {
-    pub role: Role,
-    pub trid: TrId,
-    pub who: Who,
-    pub case: Option<Case>,
-    pub reason: Option<Reason>,
-    pub reason_lang: Option<Language>,
-    /// Overrides the profile of each registrar that is told.
-    pub states: Option<States>,
-}
-
-impl Actor {
-    fn new(role: Role, trid: TrId, who: Who) -> Self {
-        Self { role, trid, who, case: None, reason: None, reason_lang: None, states: None }
-    }
-
-    pub fn registrar(id: &ClientId, trid: TrId) -> Self {
-        Self::new(Role::Registrar(id.clone()), trid, id.into())
-    }
-
-    pub fn operator(who: Who) -> Self {
-        Self::new(Role::Operator, TrId::new(None), who)
-    }
-
-    pub fn clock() -> Self {
-        Self::new(Role::Clock, TrId::new(None), Who::literal("Batch"))
-    }
-
-    pub fn as_registrar(&self) -> Option<&ClientId> {
-        match &self.role {
-            Role::Registrar(id) => Some(id),
-            Role::Operator | Role::Clock => None,
-        }
-    }
-
-    pub fn attribution(&self, date: Time) -> Attribution {
-        Attribution {
-            date,
-            sv_trid: self.trid.sv_trid.clone(),
-            who: self.who.clone(),
-            case: self.case.clone(),
-            reason: self.reason.clone(),
-            reason_lang: self.reason_lang.clone(),
-        }
-    }
 }

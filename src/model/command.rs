@@ -8,19 +8,17 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     auth::{AuthInfo, Credential},
-    change::RestoreOp,
     contact::{Address, ContactData, Disclose, Email, Phone, PostalForm, PostalLine},
     dnssec::{DnsKey, Ds},
     domain::{DomainContact, NameServer},
-    info::Info,
+    grace::{Phase, RestoreOp},
+    key::{Key, Kind},
     name::DomainName,
-    object::{Key, Kind, Phase},
-    request::RequestInfo,
     shape::nullable,
     status::{Lock, StatusEntry},
-    text::{ClientId, ContactId, Identifier, RequestId},
+    text::{ClientId, ContactId, Identifier},
     time::{MonthDay, Period, Time},
-    transfer::{Transfer, TransferOp},
+    transfer::TransferOp,
 };
 
 /// A question that changes nothing.
@@ -300,38 +298,4 @@ pub struct TransferCommand {
 pub struct Suspension {
     pub ns: Option<Vec<NameServer>>,
     pub ds: Vec<Ds>,
-}
-
-/// What a query or command came to.
-#[derive(Debug)]
-pub enum Outcome {
-    Done,
-    /// Accepted, and finished later.
-    Pending,
-    Checked(Kind, Vec<Availability>),
-    /// The `String` is the authInfo, for those who may see it.
-    Info(Box<Info>, Option<String>),
-    Created {
-        object: Key,
-        at: Time,
-        expires_at: Option<Time>,
-    },
-    Renewed(DomainName, Time),
-    RestoreRequested,
-    TransferRequested(Key, Transfer),
-    Transfer(Key, Transfer),
-    /// Recorded in a change request, with what the command would come to if it ran now.
-    Linked(Box<Outcome>),
-    /// Whether each id is taken.
-    RequestsChecked(Vec<(RequestId, bool)>),
-    RequestInfo(Box<RequestInfo>),
-    /// With the receipt of a submit.
-    RequestUpdated(Option<String>),
-}
-
-#[derive(Debug)]
-pub struct Availability {
-    pub name: String,
-    /// Why it cannot be created, in at most 32 characters; `None` if it can.
-    pub obstacle: Option<&'static str>,
 }

@@ -5,16 +5,10 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    info::Details,
-    object::{Data, Event, Key, Kind, Object},
-    policy::Policy,
     refusal::{Code, Refusal},
     shape::ShortOrFull,
     text::{self, ContactId, Invalid, Literal, checked_text},
-    time::Time,
 };
-
-pub type Contact = Object<ContactData>;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct ContactData {
@@ -228,21 +222,5 @@ impl ContactData {
             return Err(Code::Missing.because("disclose must name at least one element").field("disclose"));
         }
         Ok(())
-    }
-}
-
-impl Data for ContactData {
-    const KIND: Kind = Kind::Contact;
-
-    fn key(&self) -> Key {
-        Key::Contact(self.id.clone())
-    }
-
-    fn details(contact: &Contact) -> Details {
-        Details::Contact(contact.data.clone())
-    }
-
-    fn next_event(contact: &Contact, policy: &Policy) -> Option<(Time, Event)> {
-        contact.unused_purge(policy)
     }
 }

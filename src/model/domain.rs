@@ -8,17 +8,15 @@ use serde::{Deserialize, Serialize};
 use super::{
     dnssec::Dnssec,
     edit::List,
-    info::{Details, DomainInfo},
+    grace::RgpStatus,
+    key::Key,
     name::{DomainName, TypedName},
-    object::{Data, Event, Key, Kind, Object, Phase},
-    policy::{Expiry, Policy, ZonePolicy},
+    policy::{NsForm, ZonePolicy},
     shape::ShortOrFull,
     status::Hold,
     text::{ClientId, ContactId},
     time::{Period, Span, Time},
 };
-
-pub type Domain = Object<DomainData>;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct DomainData {
@@ -60,16 +58,6 @@ impl fmt::Display for DomainContact {
 
 pub const MAX_CONTACTS: usize = 20;
 pub const CONTACTS: List<DomainContact> = List { field: "contacts", noun: "contact", same: PartialEq::eq };
-
-/// The two ways to name a name server (RFC 5731 §1.1).
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::Display, JsonSchema)]
-#[serde(rename_all = "snake_case")]
-pub enum NsForm {
-    #[strum(to_string = "hostObj")]
-    Objects,
-    #[strum(to_string = "hostAttr")]
-    Attributes,
-}
 
 /// A name server: `"ns1.example.net"`, or an object that adds the glue of a host attribute.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -117,21 +105,6 @@ impl fmt::Display for NameServer {
 
 pub const NAME_SERVERS: List<NameServer> =
     List { field: "ns", noun: "name server", same: |a, b| a.name == b.name };
-
-#[derive(
-    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, strum::Display, JsonSchema,
-)]
-#[serde(rename_all = "camelCase")]
-#[strum(serialize_all = "camelCase")]
-pub enum RgpStatus {
-    AddPeriod,
-    AutoRenewPeriod,
-    RenewPeriod,
-    TransferPeriod,
-    RedemptionPeriod,
-    PendingRestore,
-    PendingDelete,
-}
 
 /// An open grace period, with the move of the expiry that a delete takes back.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -216,70 +189,5 @@ impl DomainData {
             }
             Key::Domain(_) => {}
         }
-    }
-}
-
-impl Domain {
-    pub fn rgp_statuses(&self) -> Vec<RgpStatus> {
-        let phase = self.deletion.as_ref().map(|deletion| match deletion.phase {
-            Phase::Redemption => RgpStatus::RedemptionPeriod,
-            Phase::PendingRestore => RgpStatus::PendingRestore,
-            Phase::PendingDelete => RgpStatus::PendingDelete,
-        });
-        let mut statuses: Vec<_> = self.data.graces.iter().map(|grace| grace.status).chain(phase).collect();
-        statuses.sort();
-        statuses.dedup();
-        statuses
-    }
-}
-
-impl Data for DomainData {
-    const KIND: Kind = Kind::Domain;
-
-    fn key(&self) -> Key {
-        Key::Domain(self.name.clone())
-    }
-
-    fn details(domain: &Domain) -> Details {
-        let data = &domain.data;
-        let attributes = data.ns.iter().filter(|ns| !ns.is_object());
-        Details::Domain(DomainInfo {
-            name: data.name.clone(),
-            expires_at: data.expires_at,
-            registrant: data.registrant.clone(),
-            contacts: data.contacts.clone(),
-            ns: data.ns.iter().map(|ns| ns.name.clone()).collect(),
-            glue: attributes.map(|ns| (ns.name.clone(), ns.addresses.clone())).collect(),
-            hosts: domain.related.subordinate_hosts.clone(),
-            dnssec: data.dnssec.clone(),
-            rgp_statuses: domain.rgp_statuses(),
-        })
-    }
-
-    fn next_event(domain: &Domain, policy: &Policy) -> Option<(Time, Event)> {
-        let data = &domain.data;
-        let zone = policy.for_domain(&data.name);
-        let expiry = match zone.on_expiry {
-            // A suspended name lasts for the rest of its registration and no longer.
-            Expiry::Renew if data.suspended.is_none() => (data.expires_at, Event::AutoRenew),
-            _ => (data.expires_at.plus(zone.expiry_delay), Event::AutoDelete),
-        };
-        data.graces.iter().map(|grace| (grace.until, Event::GraceEnd)).chain([expiry]).min()
-    }
-
-    fn links(&self) -> Vec<Key> {
-        let hosts = self.ns.iter().filter(|ns| ns.is_object()).map(|ns| Key::Host(ns.name.clone()));
-        let mut links: Vec<Key> = hosts.chain(self.contact_ids().cloned().map(Key::Contact)).collect();
-        links.sort();
-        links.dedup();
-        links
-    }
-
-    fn as_domain(&mut self) -> Option<&mut DomainData> {
-        Some(self)
-    }
-
-    fn is_inactive(&self) -> bool {
-        self.ns.is_empty()
     }
 }

@@ -6,15 +6,9 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     edit::List,
-    info::{Details, HostInfo},
     name::DomainName,
-    object::{Data, Event, Key, Kind, Object},
-    policy::Policy,
     refusal::{Code, Refusal},
-    time::Time,
 };
-
-pub type Host = Object<HostData>;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct HostData {
@@ -58,25 +52,5 @@ fn is_routable(address: &IpAddr) -> bool {
         }
         // Outside 2000::/3, only 1080::/16 passes: the examples of RFC 5731 and 5732 use it.
         IpAddr::V6(v6) => matches!(v6.segments(), [0x1080 | 0x2000..=0x3fff, ..]),
-    }
-}
-
-impl Data for HostData {
-    const KIND: Kind = Kind::Host;
-
-    fn key(&self) -> Key {
-        Key::Host(self.name.clone())
-    }
-
-    fn details(host: &Host) -> Details {
-        Details::Host(HostInfo { name: host.data.name.clone(), addresses: host.data.addresses.clone() })
-    }
-
-    fn next_event(host: &Host, policy: &Policy) -> Option<(Time, Event)> {
-        host.unused_purge(policy)
-    }
-
-    fn superordinate(&self) -> Option<&DomainName> {
-        self.superordinate.as_ref()
     }
 }

@@ -9,9 +9,10 @@ use serde::{Deserialize, Serialize};
 use super::{
     contact::ContactData,
     dnssec::Dnssec,
-    domain::{DomainContact, RgpStatus},
+    domain::DomainContact,
+    grace::RgpStatus,
+    key::Key,
     name::DomainName,
-    object::Key,
     roid::Roid,
     status::{Note, Status},
     text::{ClientId, ContactId},

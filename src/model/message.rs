@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::{
     change::{Alteration, Attribution, Effect, Operation, Purge, State, States},
     info::Info,
-    object::Key,
+    key::Key,
     request::RequestInfo,
     text::{ClientId, TrId, TransactionId},
     time::Time,

@@ -7,115 +7,20 @@ use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
 use super::{
     auth::AuthInfo,
-    change::Case,
+    case::Case,
     domain::DomainData,
+    grace::Phase,
     info::{Details, Info},
+    key::{Key, Kind},
     name::DomainName,
     policy::Policy,
     refusal::{Code, Refusal},
     roid::Roid,
     status::{Lock, Prohibition, Status, StatusRules, Statuses},
-    text::{ClientId, ContactId, Invalid, TrId},
+    text::{ClientId, TrId},
     time::Time,
     transfer::Transfer,
 };
-
-#[derive(
-    Clone,
-    Copy,
-    Debug,
-    PartialEq,
-    Eq,
-    PartialOrd,
-    Ord,
-    Serialize,
-    Deserialize,
-    strum::Display,
-    strum::EnumString,
-    strum::IntoStaticStr,
-)]
-#[serde(rename_all = "lowercase")]
-#[strum(serialize_all = "lowercase")]
-pub enum Kind {
-    Domain,
-    Host,
-    Contact,
-}
-
-impl Kind {
-    pub const ALL: [Self; 3] = [Self::Domain, Self::Host, Self::Contact];
-}
-
-/// Names one object.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Key {
-    Domain(DomainName),
-    Host(DomainName),
-    Contact(ContactId),
-}
-
-impl Key {
-    /// Reads a name or id as a person types it.
-    pub fn forgiving(kind: Kind, text: &str) -> Result<Self, Invalid> {
-        match kind {
-            Kind::Domain => DomainName::forgiving(text).map(Self::Domain),
-            Kind::Host => DomainName::forgiving(text).map(Self::Host),
-            Kind::Contact => text.parse().map(Self::Contact),
-        }
-    }
-
-    pub fn missing(&self) -> Refusal {
-        if let Self::Domain(name) | Self::Host(name) = self
-            && let Err(malformed) = name.require_idna2008()
-        {
-            return malformed;
-        }
-        Code::NotFound.because(format!("{self} does not exist")).part("name")
-    }
-
-    pub fn kind(&self) -> Kind {
-        match self {
-            Self::Domain(_) => Kind::Domain,
-            Self::Host(_) => Kind::Host,
-            Self::Contact(_) => Kind::Contact,
-        }
-    }
-
-    pub fn name(&self) -> &str {
-        match self {
-            Self::Domain(name) | Self::Host(name) => name,
-            Self::Contact(id) => id,
-        }
-    }
-}
-
-impl fmt::Display for Key {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} {}", self.kind(), self.name())
-    }
-}
-
-/// Evaluates `$body` with `$data` standing for the [`Data`] type of `$kind`.
-macro_rules! for_kind {
-    ($kind:expr, $data:ident => $body:expr) => {
-        match $kind {
-            $crate::model::object::Kind::Domain => {
-                type $data = $crate::model::domain::DomainData;
-                $body
-            }
-            $crate::model::object::Kind::Host => {
-                type $data = $crate::model::host::HostData;
-                $body
-            }
-            $crate::model::object::Kind::Contact => {
-                type $data = $crate::model::contact::ContactData;
-                $body
-            }
-        }
-    };
-}
-pub(crate) use for_kind;
 
 /// The part of an object that is particular to its kind.
 pub trait Data: Clone + Serialize + DeserializeOwned + Send + Sync + 'static {
@@ -186,14 +91,6 @@ pub struct Deletion {
     pub until: Time,
     /// The registrar's command that was answered 1001, for the panData at the purge.
     pub command: Option<TrId>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "snake_case")]
-pub enum Phase {
-    Redemption,
-    PendingRestore,
-    PendingDelete,
 }
 
 /// What the clock does to an object. Events due at the same instant run in this order.

@@ -6,11 +6,10 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    domain::NsForm,
+    grace::Phase,
     name::{DomainName, Zone},
-    object::Phase,
+    priority::Delays,
     refusal::{Code, Refusal},
-    request::Delays,
     roid::RoidSuffix,
     text::{ClientId, Literal},
     time::{Period, Span, Time},
@@ -263,4 +262,14 @@ impl Policy {
             None => self.zones.values().filter_map(set).min_by_key(|span| span.duration()),
         }
     }
+}
+
+/// The two ways to name a name server (RFC 5731 §1.1).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::Display, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum NsForm {
+    #[strum(to_string = "hostObj")]
+    Objects,
+    #[strum(to_string = "hostAttr")]
+    Attributes,
 }

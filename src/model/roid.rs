@@ -1,7 +1,7 @@
 //! Repository object identifiers (RFC 5730 §2.8).
 
 use super::{
-    object::Kind,
+    key::Kind,
     text::{Invalid, checked_text},
 };
 

@@ -6,7 +6,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    object::Kind,
+    key::Kind,
     refusal::{Code, Refusal},
     shape::ShortOrFull,
     text::{FreeText, Invalid, Language},

@@ -2,8 +2,8 @@
 
 use super::{Error, Idempotency, Registry, Result, flow::Flow};
 use crate::model::{
+    actor::Actor,
     auth::Password,
-    change::Actor,
     page::Page,
     refusal::{Code, Refusal},
     registrar::{Account, Fingerprint, NewRegistrar, Profile, Registrar, RegistrarPatch},

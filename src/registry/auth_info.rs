@@ -5,7 +5,8 @@ use crate::{
     model::{
         auth::{AuthInfo, Credential},
         contact::ContactData,
-        object::{Data, Key, Object},
+        key::Key,
+        object::{Data, Object},
         refusal::{Code, Refusal},
     },
     store::Conn,

@@ -6,10 +6,13 @@ use serde::Serialize;
 use super::{Registry, Result, accounts::unknown_registrar, flow::load};
 use crate::{
     model::{
-        change::{Case, Change},
+        case::Case,
+        change::Change,
         info::Info,
+        key::{Key, Kind},
+        kinds::for_kind,
         message::Message,
-        object::{Data, Event, Key, Kind, Object, for_kind},
+        object::{Data, Event, Object},
         page::Page,
         status::Lock,
         text::ClientId,

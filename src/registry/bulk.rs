@@ -8,7 +8,7 @@ use tokio::sync::mpsc;
 use super::{Idempotency, Registry, Result, flow::Flow};
 use crate::{
     model::{
-        change::Actor,
+        actor::Actor,
         command::Command,
         domain::DomainData,
         message::Receipt,

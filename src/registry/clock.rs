@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::{Error, Idempotency, Registry, Result, flow::Flow};
 use crate::{
-    model::{change::Actor, moment::Moment, object::for_kind, refusal::Code, time::Time},
+    model::{actor::Actor, kinds::for_kind, moment::Moment, refusal::Code, time::Time},
     store::{Due, StoreError},
 };
 

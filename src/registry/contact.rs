@@ -4,9 +4,11 @@ use super::{Result, flow::Flow};
 use crate::model::{
     auth::AuthInfo,
     change::Alteration,
-    command::{ContactChange, ContactItems, Origin, Outcome, PostalChange, Update},
-    contact::{Contact, ContactData, PostalInfo, distinct_forms},
-    object::Key,
+    command::{ContactChange, ContactItems, Origin, PostalChange, Update},
+    contact::{ContactData, PostalInfo, distinct_forms},
+    key::Key,
+    kinds::Contact,
+    outcome::Outcome,
     refusal::{Code, Refusal},
 };
 

@@ -8,11 +8,12 @@ use super::{
 };
 use crate::model::{
     change::{Alteration, Purge},
-    command::Outcome,
-    domain::{Domain, RgpStatus},
-    host::Host,
+    grace::{Phase, RgpStatus},
+    key::Key,
+    kinds::{Domain, Host},
     message::{Completion, Message},
-    object::{Data, Deletion, Key, Object, Phase},
+    object::{Data, Deletion, Object},
+    outcome::Outcome,
     refusal::{Code, Refusal},
     status::Prohibition,
 };

@@ -5,11 +5,14 @@ use std::sync::Arc;
 use super::{Error, Result, accounts::unknown_registrar};
 use crate::{
     model::{
-        change::Actor,
-        command::{Command, Origin, Outcome},
+        actor::Actor,
+        command::{Command, Origin},
+        key::Key,
+        kinds::for_kind,
         message::{Queued, Receipt},
         name::DomainName,
-        object::{Data, Key, Object, Related, for_kind},
+        object::{Data, Object, Related},
+        outcome::Outcome,
         policy::Policy,
         refusal::{Code, Refusal},
         roid::Roid,

@@ -6,11 +6,13 @@ use super::{
 };
 use crate::model::{
     change::Alteration,
-    command::{HostChange, HostItems, NewHost, Origin, Outcome, Update},
-    domain::{Domain, DomainData},
-    host::{ADDRESSES, Host, HostData, MAX_ADDRESSES, check_glue},
+    command::{HostChange, HostItems, NewHost, Origin, Update},
+    domain::DomainData,
+    host::{ADDRESSES, HostData, MAX_ADDRESSES, check_glue},
+    key::Key,
+    kinds::{Domain, Host},
     name::DomainName,
-    object::Key,
+    outcome::Outcome,
     refusal::Code,
     text::ClientId,
 };

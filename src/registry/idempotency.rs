@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use super::{Registry, Result, flow::Flow};
 use crate::{
     model::{
-        change::Actor,
+        actor::Actor,
         refusal::{Code, Refusal},
     },
     store::{Shelf, Work},

@@ -3,8 +3,9 @@
 use super::{Result, flow::Flow};
 use crate::model::{
     command::TransferCommand,
-    domain::Domain,
-    object::{Data, Deletion, Event, Object, Phase},
+    grace::Phase,
+    kinds::Domain,
+    object::{Data, Deletion, Event, Object},
     policy::ZonePolicy,
 };
 

@@ -2,9 +2,11 @@
 
 use super::{Result, flow::Flow};
 use crate::model::{
-    change::{Alteration, Case},
-    command::Outcome,
-    object::{Data, Key, Object},
+    case::Case,
+    change::Alteration,
+    key::Key,
+    object::{Data, Object},
+    outcome::Outcome,
     refusal::Code,
     status::Lock,
     text::CaseId,

@@ -41,11 +41,7 @@ pub use self::{
 use self::{flow::Flow, passwords::Passwords, seed::Origins, zones::Served};
 use crate::{
     model::{
-        change::Actor,
-        command::{Command, Outcome},
-        message::Receipt,
-        policy::Policy,
-        refusal::Refusal,
+        actor::Actor, command::Command, message::Receipt, outcome::Outcome, policy::Policy, refusal::Refusal,
         time::Time,
     },
     store::{State, Store, StoreError, Work},

@@ -6,8 +6,10 @@ use super::{
 };
 use crate::model::{
     change::{Alteration, Attribution, Change, Effect, Purge},
+    key::Key,
+    kinds::for_kind,
     message::{Message, Queued},
-    object::{Data, Key, Object, for_kind},
+    object::{Data, Object},
     text::ClientId,
 };
 

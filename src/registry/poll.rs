@@ -2,7 +2,7 @@
 
 use super::{Idempotency, Registry, Result, accounts::unknown_registrar};
 use crate::model::{
-    change::Actor,
+    actor::Actor,
     message::{Content, Head, Message, Receipt},
     text::{ClientId, FreeText},
 };

@@ -3,10 +3,13 @@
 use super::{Registry, Result, auth_info::verify_optional, flow::load, transfer::expiry_after};
 use crate::model::{
     auth::Credential,
-    command::{Availability, HostsShown, Outcome, Query},
+    command::{HostsShown, Query},
     info::Details,
+    key::{Key, Kind},
+    kinds::for_kind,
     name::DomainName,
-    object::{Data, Key, Kind, Object, for_kind},
+    object::{Data, Object},
+    outcome::{Availability, Outcome},
     refusal::{Code, Refusal},
     text::{ClientId, ContactId},
 };

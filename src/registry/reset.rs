@@ -5,8 +5,11 @@ use super::{
 };
 use crate::{
     model::{
-        change::{Actor, Purge},
-        object::{Data, Key, Kind, Object, for_kind},
+        actor::Actor,
+        change::Purge,
+        key::{Key, Kind},
+        kinds::for_kind,
+        object::{Data, Object},
         registrar::{Profile, Registrar},
         text::{ClientId, Literal, Who},
         time::Time,

@@ -5,9 +5,11 @@ use std::sync::Arc;
 use super::{Registry, Result, fixtures::Loadable, flow::Flow, passwords::Passwords};
 use crate::{
     model::{
-        change::Actor,
+        actor::Actor,
         draft::FixtureFile,
-        object::{Data, Kind, for_kind},
+        key::Kind,
+        kinds::for_kind,
+        object::Data,
         registrar::{NewRegistrar, Registrar},
         time::Time,
     },

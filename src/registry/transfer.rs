@@ -7,11 +7,14 @@ use super::{
 };
 use crate::model::{
     change::Alteration,
-    command::{Outcome, TransferCommand},
-    domain::{DomainData, RgpStatus},
-    host::Host,
+    command::TransferCommand,
+    domain::DomainData,
+    grace::RgpStatus,
+    key::Key,
+    kinds::Host,
     message::{Completion, Message},
-    object::{Data, Key, Object},
+    object::{Data, Object},
+    outcome::Outcome,
     policy::Policy,
     refusal::{Code, Refusal},
     status::Prohibition,

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use super::{Idempotency, Registry, Result, flow::Flow};
 use crate::{
     model::{
-        change::Actor,
+        actor::Actor,
+        key::Kind,
         name::Zone,
-        object::Kind,
         policy::{AddedZones, Policy, ZoneKeys, ZonePolicy},
         refusal::Code,
     },

@@ -4,9 +4,9 @@ use crate::{
     admin::Engine,
     epp::{Body, Parsed, Rejection, Response},
     model::{
-        change::Actor,
-        command::Outcome,
+        actor::Actor,
         message::Head,
+        outcome::Outcome,
         refusal::Code,
         registrar::Profile,
         text::{ClientId, Excerpt, TrId},

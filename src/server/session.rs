@@ -13,10 +13,10 @@ use super::{
 };
 use crate::{
     admin::Engine,
-    config::Limits,
     epp::{self, Body, Decoded, Decoder, Login, Parsed, Rejection, Request, Response, frame, style, xml},
     model::{
         fault::{Fault, FaultKind},
+        limits::Limits,
         refusal::Code,
         registrar::{Fingerprint, Profile, RegistrarPatch},
         service::Services,

@@ -5,8 +5,9 @@ use super::{
     conn::{Arg, Row, int, page_limit, text},
 };
 use crate::model::{
+    key::{Key, Kind},
     name::DomainName,
-    object::{Data, Key, Kind, Object, Related},
+    object::{Data, Object, Related},
     page::Page,
     text::ClientId,
     time::Time,

@@ -6,11 +6,14 @@ use crate::{
         script::{Script, Step, valid},
     },
     model::{
-        change::{self, RestoreOp, States},
+        case,
+        change::States,
         command::{Command, DomainItems, NewHost, Suspension, TransferCommand, Update},
-        domain::NsForm,
-        object::{Key, Kind},
-        request::{Priority, RequestCommand},
+        grace::RestoreOp,
+        key::{Key, Kind},
+        policy::NsForm,
+        priority::Priority,
+        request::RequestCommand,
         status::Lock,
         time::Period,
         transfer::TransferOp,
@@ -200,7 +203,7 @@ fn of_domains() -> Vec<Case> {
 
 pub fn urs_event(s: &mut Script, command: Command) {
     s.event_as(command, |actor, s| {
-        actor.case = Some(change::Case::urs(valid(&format!("urs{}", s.number(1_000_000)))))
+        actor.case = Some(case::Case::urs(valid(&format!("urs{}", s.number(1_000_000)))))
     });
 }
 
@@ -229,7 +232,7 @@ fn under_cases() -> Vec<Case> {
             |s| {
                 let key = s.object(Kind::Domain);
                 s.event_as(Command::Lock(key, Lock::Udrp), |actor, s| {
-                    actor.case = Some(change::Case::udrp(valid(&format!("D{}", s.number(1_000_000)))))
+                    actor.case = Some(case::Case::udrp(valid(&format!("D{}", s.number(1_000_000)))))
                 });
             },
         ),
@@ -242,7 +245,7 @@ fn under_cases() -> Vec<Case> {
         .given(CASE, |s| {
             let key = s.object(Kind::Domain);
             s.event_as(Command::Lock(key, Lock::Registry), |actor, s| {
-                actor.case = Some(change::Case::custom(valid(&s.word(9)), valid(&s.word(7))))
+                actor.case = Some(case::Case::custom(valid(&s.word(9)), valid(&s.word(7))))
             });
         }),
     ]

@@ -10,7 +10,7 @@ use crate::{
     model::{
         command::Command,
         fault::{Fault, FaultKind::*},
-        object::Kind,
+        key::Kind,
         refusal::Code,
         status::Lock,
         time::Span,

@@ -6,7 +6,7 @@ use crate::{
         exchange::Exchange,
         script::Script,
     },
-    model::object::Phase,
+    model::grace::Phase,
 };
 
 fn has_op(it: &Exchange, element: &str, op: &str) -> bool {

@@ -8,7 +8,7 @@ use crate::{
     },
     model::{
         command::Command,
-        object::Kind,
+        key::Kind,
         status::Lock,
         wire::Style::{self, *},
     },

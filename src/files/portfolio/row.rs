@@ -12,9 +12,9 @@ use crate::model::{
     domain::NameServer,
     draft::DomainDraft,
     flaw::{Flaw, SKIP},
+    grace::Phase,
     moment::Moment,
     name::DomainName,
-    object::Phase,
     status::{Status, StatusEntry},
     text::{ClientId, Excerpt},
 };

@@ -1,7 +1,7 @@
 //! Statuses as EPP, RDAP, WHOIS and shops spell them.
 
 use crate::model::{
-    object::Phase,
+    grace::Phase,
     status::Status::{self, *},
 };
 

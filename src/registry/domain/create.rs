@@ -2,10 +2,12 @@
 
 use crate::{
     model::{
-        command::{NewDomain, Origin, Outcome},
+        command::{NewDomain, Origin},
         dnssec::Dnssec,
-        domain::{CONTACTS, DomainData, NAME_SERVERS, RgpStatus},
+        domain::{CONTACTS, DomainData, NAME_SERVERS},
+        grace::RgpStatus,
         object::Deletion,
+        outcome::Outcome,
         refusal::Code,
     },
     registry::{

@@ -3,11 +3,11 @@
 use crate::{
     model::{
         contact::ContactData,
-        domain::{CONTACTS, DomainContact, DomainData, MAX_CONTACTS, NAME_SERVERS, NameServer, NsForm},
+        domain::{CONTACTS, DomainContact, DomainData, MAX_CONTACTS, NAME_SERVERS, NameServer},
         host::{HostData, check_glue},
+        key::Key,
         name::DomainName,
-        object::Key,
-        policy::Presence,
+        policy::{NsForm, Presence},
         refusal::{Code, Refusal},
     },
     registry::{Result, flow::Flow},

@@ -3,9 +3,11 @@
 use crate::{
     model::{
         change::{Alteration, Role},
-        command::{CurrentExpiry, Outcome},
-        domain::{Domain, RgpStatus},
-        object::Key,
+        command::CurrentExpiry,
+        grace::RgpStatus,
+        key::Key,
+        kinds::Domain,
+        outcome::Outcome,
         refusal::Code,
         status::Prohibition,
         text::{Identifier, Literal},

@@ -2,10 +2,11 @@
 
 use crate::{
     model::{
-        change::{Alteration, RestoreOp},
-        command::Outcome,
-        domain::Domain,
-        object::{Key, Phase},
+        change::Alteration,
+        grace::{Phase, RestoreOp},
+        key::Key,
+        kinds::Domain,
+        outcome::Outcome,
         refusal::Code,
         status::Status,
         time::Period,

@@ -4,10 +4,12 @@ use super::delegation::require_form;
 use crate::{
     model::{
         change::Alteration,
-        command::{DomainChange, DomainItems, Outcome, Update},
+        command::{DomainChange, DomainItems, Update},
         dnssec::{DS, Dnssec, KEYS},
-        domain::{CONTACTS, Domain, MAX_CONTACTS, NAME_SERVERS},
-        object::Key,
+        domain::{CONTACTS, MAX_CONTACTS, NAME_SERVERS},
+        key::Key,
+        kinds::Domain,
+        outcome::Outcome,
         refusal::Refusal,
     },
     registry::{Error, Result, flow::Flow},

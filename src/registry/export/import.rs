@@ -8,7 +8,8 @@ use crate::{
     model::{
         contact::ContactData,
         host::HostData,
-        object::{Data, Key, Kind, Object},
+        key::{Key, Kind},
+        object::{Data, Object},
         refusal::{Code, Refusal},
         text::ClientId,
         time::Time,

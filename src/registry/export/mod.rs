@@ -16,8 +16,9 @@ use tokio::{
 use self::read::Document;
 use super::{Idempotency, Registry, Result};
 use crate::model::{
-    change::{Actor, Change},
-    object::Key,
+    actor::Actor,
+    change::Change,
+    key::Key,
     page::Page,
     refusal::{Code, Refusal},
     text::Identifier,

@@ -18,9 +18,7 @@ use super::{Recorded, VERSION};
 use crate::{
     model::{
         complaint::Complaint,
-        contact::Contact,
-        domain::Domain,
-        host::Host,
+        kinds::{Contact, Domain, Host},
         message::Message,
         policy::AddedZones,
         refusal::{Code, Refusal},

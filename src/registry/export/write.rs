@@ -7,12 +7,8 @@ use tokio::{fs::File, io::AsyncWriteExt};
 use super::{PART_BYTES, Recorded, VERSION};
 use crate::{
     model::{
-        contact::ContactData,
-        domain::DomainData,
-        host::HostData,
-        object::{Data, Key},
-        registrar::Registrar,
-        time::Time,
+        contact::ContactData, domain::DomainData, host::HostData, key::Key, object::Data,
+        registrar::Registrar, time::Time,
     },
     registry::{Progress, Result, zones::added_zones},
     store::{Conn, Filter, StoreError},

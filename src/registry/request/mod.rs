@@ -5,10 +5,11 @@ mod run;
 
 use super::{Idempotency, Registry, Result, flow::Flow};
 use crate::model::{
-    change::Actor,
-    command::{Command, Outcome},
+    actor::Actor,
+    command::Command,
+    key::Key,
     message::Receipt,
-    object::Key,
+    outcome::Outcome,
     page::Page,
     policy::Policy,
     refusal::{Code, Refusal},

@@ -3,9 +3,11 @@
 use super::missing;
 use crate::{
     model::{
-        change::{Actor, Case, Role},
-        command::Outcome,
+        actor::Actor,
+        case::Case,
+        change::Role,
         message::{Completion, Content, Message},
+        outcome::Outcome,
         refusal::Refusal,
         request::{Action, ChangeRequest, RequestInfo, RequestStatus},
     },

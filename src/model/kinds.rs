@@ -1,0 +1,140 @@
+//! What is particular to a domain, a host and a contact as an [`Object`].
+
+use super::{
+    contact::ContactData,
+    domain::DomainData,
+    grace::{Phase, RgpStatus},
+    host::HostData,
+    info::{Details, DomainInfo, HostInfo},
+    key::{Key, Kind},
+    name::DomainName,
+    object::{Data, Event, Object},
+    policy::{Expiry, Policy},
+    time::Time,
+};
+
+pub type Domain = Object<DomainData>;
+pub type Host = Object<HostData>;
+pub type Contact = Object<ContactData>;
+
+/// Evaluates `$body` with `$data` standing for the [`Data`] type of `$kind`.
+macro_rules! for_kind {
+    ($kind:expr, $data:ident => $body:expr) => {
+        match $kind {
+            $crate::model::key::Kind::Domain => {
+                type $data = $crate::model::domain::DomainData;
+                $body
+            }
+            $crate::model::key::Kind::Host => {
+                type $data = $crate::model::host::HostData;
+                $body
+            }
+            $crate::model::key::Kind::Contact => {
+                type $data = $crate::model::contact::ContactData;
+                $body
+            }
+        }
+    };
+}
+pub(crate) use for_kind;
+
+impl Domain {
+    pub fn rgp_statuses(&self) -> Vec<RgpStatus> {
+        let phase = self.deletion.as_ref().map(|deletion| match deletion.phase {
+            Phase::Redemption => RgpStatus::RedemptionPeriod,
+            Phase::PendingRestore => RgpStatus::PendingRestore,
+            Phase::PendingDelete => RgpStatus::PendingDelete,
+        });
+        let mut statuses: Vec<_> = self.data.graces.iter().map(|grace| grace.status).chain(phase).collect();
+        statuses.sort();
+        statuses.dedup();
+        statuses
+    }
+}
+
+impl Data for DomainData {
+    const KIND: Kind = Kind::Domain;
+
+    fn key(&self) -> Key {
+        Key::Domain(self.name.clone())
+    }
+
+    fn details(domain: &Domain) -> Details {
+        let data = &domain.data;
+        let attributes = data.ns.iter().filter(|ns| !ns.is_object());
+        Details::Domain(DomainInfo {
+            name: data.name.clone(),
+            expires_at: data.expires_at,
+            registrant: data.registrant.clone(),
+            contacts: data.contacts.clone(),
+            ns: data.ns.iter().map(|ns| ns.name.clone()).collect(),
+            glue: attributes.map(|ns| (ns.name.clone(), ns.addresses.clone())).collect(),
+            hosts: domain.related.subordinate_hosts.clone(),
+            dnssec: data.dnssec.clone(),
+            rgp_statuses: domain.rgp_statuses(),
+        })
+    }
+
+    fn next_event(domain: &Domain, policy: &Policy) -> Option<(Time, Event)> {
+        let data = &domain.data;
+        let zone = policy.for_domain(&data.name);
+        let expiry = match zone.on_expiry {
+            // A suspended name lasts for the rest of its registration and no longer.
+            Expiry::Renew if data.suspended.is_none() => (data.expires_at, Event::AutoRenew),
+            _ => (data.expires_at.plus(zone.expiry_delay), Event::AutoDelete),
+        };
+        data.graces.iter().map(|grace| (grace.until, Event::GraceEnd)).chain([expiry]).min()
+    }
+
+    fn links(&self) -> Vec<Key> {
+        let hosts = self.ns.iter().filter(|ns| ns.is_object()).map(|ns| Key::Host(ns.name.clone()));
+        let mut links: Vec<Key> = hosts.chain(self.contact_ids().cloned().map(Key::Contact)).collect();
+        links.sort();
+        links.dedup();
+        links
+    }
+
+    fn as_domain(&mut self) -> Option<&mut DomainData> {
+        Some(self)
+    }
+
+    fn is_inactive(&self) -> bool {
+        self.ns.is_empty()
+    }
+}
+
+impl Data for HostData {
+    const KIND: Kind = Kind::Host;
+
+    fn key(&self) -> Key {
+        Key::Host(self.name.clone())
+    }
+
+    fn details(host: &Host) -> Details {
+        Details::Host(HostInfo { name: host.data.name.clone(), addresses: host.data.addresses.clone() })
+    }
+
+    fn next_event(host: &Host, policy: &Policy) -> Option<(Time, Event)> {
+        host.unused_purge(policy)
+    }
+
+    fn superordinate(&self) -> Option<&DomainName> {
+        self.superordinate.as_ref()
+    }
+}
+
+impl Data for ContactData {
+    const KIND: Kind = Kind::Contact;
+
+    fn key(&self) -> Key {
+        Key::Contact(self.id.clone())
+    }
+
+    fn details(contact: &Contact) -> Details {
+        Details::Contact(contact.data.clone())
+    }
+
+    fn next_event(contact: &Contact, policy: &Policy) -> Option<(Time, Event)> {
+        contact.unused_purge(policy)
+    }
+}

@@ -1,0 +1,45 @@
+//! What the registry answers to a command that it did not refuse.
+
+use super::{
+    info::Info,
+    key::{Key, Kind},
+    name::DomainName,
+    request::RequestInfo,
+    text::RequestId,
+    time::Time,
+    transfer::Transfer,
+};
+
+/// What a query or command came to.
+#[derive(Debug)]
+pub enum Outcome {
+    Done,
+    /// Accepted, and finished later.
+    Pending,
+    Checked(Kind, Vec<Availability>),
+    /// The `String` is the authInfo, for those who may see it.
+    Info(Box<Info>, Option<String>),
+    Created {
+        object: Key,
+        at: Time,
+        expires_at: Option<Time>,
+    },
+    Renewed(DomainName, Time),
+    RestoreRequested,
+    TransferRequested(Key, Transfer),
+    Transfer(Key, Transfer),
+    /// Recorded in a change request, with what the command would come to if it ran now.
+    Linked(Box<Outcome>),
+    /// Whether each id is taken.
+    RequestsChecked(Vec<(RequestId, bool)>),
+    RequestInfo(Box<RequestInfo>),
+    /// With the receipt of a submit.
+    RequestUpdated(Option<String>),
+}
+
+#[derive(Debug)]
+pub struct Availability {
+    pub name: String,
+    /// Why it cannot be created, in at most 32 characters; `None` if it can.
+    pub obstacle: Option<&'static str>,
+}

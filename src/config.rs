@@ -13,12 +13,10 @@ use crate::{
     files::saved,
     model::{
         limits::Limits,
-        moment::Moment,
-        name::Zone,
         policy::{NsForm, Policy, RegistryPolicy, ZonePolicy},
         registrar::NewRegistrar,
         service::{Service, Services},
-        text::Literal,
+        value::{moment::Moment, name::Zone, text::Literal},
     },
     store,
 };

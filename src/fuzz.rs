@@ -12,7 +12,7 @@ use crate::{
     model::{
         registrar::{Input, Profile, UnknownServices},
         service::Services,
-        text::{ClientId, Literal, TrId},
+        value::text::{ClientId, Literal, TrId},
         wire::Styles,
     },
 };

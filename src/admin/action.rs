@@ -13,17 +13,19 @@ use super::{
 };
 use crate::model::{
     actor::Actor,
-    case::Case,
-    change::States,
     command::{Command, Suspension, TransferCommand, Update},
-    grace::RestoreOp,
-    key::{Key, Kind},
-    name::DomainName,
-    shape::nullable,
-    status::Lock,
-    text::{ClientId, ContactId, Language, Literal, Reason, Who},
-    time::{MonthDay, Period, Years},
-    transfer::TransferOp,
+    object::transfer::TransferOp,
+    poll::change::States,
+    value::{
+        case::Case,
+        grace::RestoreOp,
+        key::{Key, Kind},
+        name::DomainName,
+        shape::nullable,
+        status::Lock,
+        text::{ClientId, ContactId, Language, Literal, Reason, Who},
+        time::{MonthDay, Period, Years},
+    },
 };
 
 /// The fields that every action takes.

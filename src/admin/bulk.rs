@@ -22,10 +22,12 @@ use super::{
 use crate::{
     model::{
         actor::Actor,
-        key::{Key, Kind},
-        message::Queued,
-        name::DomainName,
-        text::{ClientId, TransactionId},
+        poll::message::Queued,
+        value::{
+            key::{Key, Kind},
+            name::DomainName,
+            text::{ClientId, TransactionId},
+        },
     },
     registry::{BulkResult, Idempotency, Selection},
 };

@@ -14,7 +14,7 @@ use super::{
 };
 use crate::{
     files::saved,
-    model::{complaint::Complaint, text::Invalid},
+    model::value::{complaint::Complaint, text::Invalid},
     registry::Idempotency,
 };
 

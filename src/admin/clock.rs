@@ -9,7 +9,7 @@ use super::{
     problem::{Problem, Result},
     route::Route,
 };
-use crate::model::{
+use crate::model::value::{
     moment::Moment,
     time::{Span, Time},
 };

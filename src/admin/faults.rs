@@ -7,7 +7,10 @@ use serde_json::json;
 
 use super::{call::Limit, problem::Problem, route::Route};
 use crate::{
-    model::{fault::Fault, page::Page, text::ClientId},
+    model::{
+        fault::Fault,
+        value::{page::Page, text::ClientId},
+    },
     registry::Error,
 };
 

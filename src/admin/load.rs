@@ -20,9 +20,11 @@ use crate::{
     model::{
         draft::{FixtureFile, Fixtures},
         flaw::{Flaw, Flaws},
-        name::Zone,
-        refusal::{Code, Refusal},
-        text::ClientId,
+        value::{
+            name::Zone,
+            refusal::{Code, Refusal},
+            text::ClientId,
+        },
     },
     registry::{LoadOptions, Loaded},
 };

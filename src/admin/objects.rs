@@ -14,14 +14,18 @@ use super::{
 use crate::{
     model::{
         actor::Actor,
-        change::{Attribution, Change, Role},
         command::Command,
         draft::{ContactDraft, DomainDraft, Draft, HostDraft},
-        info::Info,
-        key::{Key, Kind},
-        message::Receipt,
-        text::ClientId,
-        time::Time,
+        object::info::Info,
+        poll::{
+            change::{Attribution, Change, Role},
+            message::Receipt,
+        },
+        value::{
+            key::{Key, Kind},
+            text::ClientId,
+            time::Time,
+        },
     },
     registry::{Idempotency, Registry},
     store::Filter,

@@ -11,7 +11,7 @@ use crate::{
     files::portfolio::Column,
     model::{
         flaw::Flaws,
-        refusal::{Code, Refusal},
+        value::refusal::{Code, Refusal},
     },
     registry::Error,
 };

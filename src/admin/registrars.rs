@@ -12,13 +12,17 @@ use super::{
 use crate::{
     epp::{Response, xml},
     model::{
-        change::Attribution,
-        info::Info,
-        message::{Content, Message, Queued},
+        object::info::Info,
+        poll::{
+            change::Attribution,
+            message::{Content, Message, Queued},
+        },
         registrar::{NewRegistrar, RegistrarPatch},
         service::Services,
-        text::{ClientId, FreeText, TrId},
-        time::Time,
+        value::{
+            text::{ClientId, FreeText, TrId},
+            time::Time,
+        },
         wire::{Style, Styles},
     },
 };

@@ -12,9 +12,9 @@ use super::{
     route::{Route, whole},
 };
 use crate::model::{
-    message::Receipt,
-    request::{RequestInfo, RequestStatus},
-    text::ClientId,
+    change_request::{RequestInfo, RequestStatus},
+    poll::message::Receipt,
+    value::text::ClientId,
 };
 
 #[derive(Default, Deserialize, JsonSchema)]

@@ -15,7 +15,7 @@ use super::{
 };
 use crate::{
     conformance::{Report, RunPlan},
-    model::page::Page,
+    model::value::page::Page,
 };
 
 #[derive(Deserialize, JsonSchema)]

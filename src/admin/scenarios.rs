@@ -18,12 +18,14 @@ use super::{
 use crate::{
     files::saved,
     model::{
-        key::{Key, Kind},
-        message::Queued,
-        moment::Moment,
-        page::Page,
-        text::Excerpt,
-        time::Time,
+        poll::message::Queued,
+        value::{
+            key::{Key, Kind},
+            moment::Moment,
+            page::Page,
+            text::Excerpt,
+            time::Time,
+        },
     },
     registry::Idempotency,
 };

@@ -18,7 +18,7 @@ use super::{
     route::{Intake, Route},
 };
 use crate::{
-    model::{
+    model::value::{
         text::{ClientId, Identifier},
         time::Time,
     },

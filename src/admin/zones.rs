@@ -10,7 +10,10 @@ use super::{
     problem::Result,
     route::{Route, whole},
 };
-use crate::model::{name::Zone, page::Page, policy::ZonePolicy};
+use crate::model::{
+    policy::ZonePolicy,
+    value::{name::Zone, page::Page},
+};
 
 /// A zone and its rules. In a request, a rule that is left out is that of `[policy]`.
 #[derive(Serialize, JsonSchema)]

@@ -28,7 +28,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::{admin::client::CallError, model::key::Kind};
+use crate::{admin::client::CallError, model::value::key::Kind};
 
 const EXAMPLES: &str = "Examples:
   epp-sandbox serve --demo

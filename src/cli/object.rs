@@ -10,7 +10,7 @@ use super::{
 };
 use crate::{
     admin::{actions, client::escape},
-    model::key::Kind,
+    model::value::key::Kind,
 };
 
 fn verbs() -> PossibleValuesParser {

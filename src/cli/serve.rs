@@ -9,7 +9,7 @@ use tracing_subscriber::EnvFilter;
 use crate::{
     admin::client::escape,
     config::{Config, LogFormat},
-    model::{name::Zone, registrar::NewRegistrar},
+    model::{registrar::NewRegistrar, value::name::Zone},
     server::Running,
 };
 

@@ -16,7 +16,7 @@ use crate::{
     files::saved,
     model::{
         registrar::{Input, ProfilePatch, UnknownServices},
-        time::Span,
+        value::time::Span,
     },
     server::Running,
 };

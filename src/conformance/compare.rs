@@ -8,7 +8,11 @@ use serde_json::{Value, json};
 use super::{case::Case, report::Comparison};
 use crate::{
     epp::client::Polled,
-    model::{name::DomainName, service::Service, text::collapse, wire::Style},
+    model::{
+        service::Service,
+        value::{name::DomainName, text::collapse},
+        wire::Style,
+    },
 };
 
 /// Where a library that keeps an element's attributes beside its text puts the text.

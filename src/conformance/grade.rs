@@ -11,7 +11,7 @@ use super::{
 };
 use crate::{
     epp::client::{self, Polled},
-    model::{service::Service, text::Excerpt},
+    model::{service::Service, value::text::Excerpt},
 };
 
 pub type Answer = Map<String, Value>;

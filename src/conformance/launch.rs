@@ -22,7 +22,7 @@ use super::{
     grade::{Answer, grade},
     report::{CaseReport, Verdict},
 };
-use crate::model::{registrar::ProfilePatch, text::Excerpt};
+use crate::model::{registrar::ProfilePatch, value::text::Excerpt};
 
 /// After a fault the command is run again, as a scheduler would run it.
 const ATTEMPTS: usize = 3;

@@ -24,9 +24,11 @@ use crate::{
     epp::client::Polled,
     lab::cues::Cues,
     model::{
-        refusal::{Code, Refusal},
-        text::ClientId,
         transcript::Tap,
+        value::{
+            refusal::{Code, Refusal},
+            text::ClientId,
+        },
     },
     registry::Error,
 };

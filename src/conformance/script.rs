@@ -7,21 +7,21 @@ use ring::digest::{SHA256, digest};
 
 use crate::model::{
     actor::Actor,
-    auth::{AuthInfo, Credential},
+    change_request::RequestCommand,
     command::{
         Command, ContactItems, DomainItems, HostItems, NewDomain, NewHost, Origin, TransferCommand, Update,
     },
-    contact::ContactData,
-    dnssec::Ds,
-    domain::NameServer,
-    key::{Key, Kind},
-    name::{DomainName, Zone},
+    object::{contact::ContactData, domain::NameServer, transfer::TransferOp},
     policy::{NsForm, Policy, Presence, ZonePolicy},
-    request::RequestCommand,
-    status::{Status, StatusEntry},
-    text::{ClientId, FreeText, Identifier, RequestId, TrId},
-    time::{Period, Span, Time},
-    transfer::TransferOp,
+    value::{
+        auth::{AuthInfo, Credential},
+        dnssec::Ds,
+        key::{Key, Kind},
+        name::{DomainName, Zone},
+        status::{Status, StatusEntry},
+        text::{ClientId, FreeText, Identifier, RequestId, TrId},
+        time::{Period, Span, Time},
+    },
 };
 
 pub enum Step {

@@ -11,10 +11,10 @@ use crate::{
     epp::{Response, client::Polled, style},
     model::{
         fault::Fault,
-        message::Message,
+        poll::message::Message,
         registrar::{NewRegistrar, ProfilePatch},
         service::Services,
-        text::{ClientId, TrId},
+        value::text::{ClientId, TrId},
     },
     registry::Error,
 };

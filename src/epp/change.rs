@@ -9,11 +9,9 @@ use super::{
     xml::{Element, Ns},
 };
 use crate::model::{
-    priority::Priority,
-    refusal::Code,
-    request::{Attributes, RequestCommand, RequestInfo},
+    change_request::{Attributes, RequestCommand, RequestInfo},
     service::Service,
-    text::RequestId,
+    value::{priority::Priority, refusal::Code, text::RequestId},
 };
 
 const NS: Ns = Ns::Known(Service::Change);

@@ -1,7 +1,10 @@
 //! The change poll extension (RFC 8590 §3.1.2).
 
 use super::xml::{Element, Ns};
-use crate::model::{change::Attribution, message::ChangePoll, service::Service};
+use crate::model::{
+    poll::{change::Attribution, message::ChangePoll},
+    service::Service,
+};
 
 const NS: Ns = Ns::Known(Service::ChangePoll);
 

@@ -9,12 +9,16 @@ use super::{
 };
 use crate::model::{
     command::{Command, ContactChange, ContactItems, HostsShown, PostalChange, Query, Update},
-    contact::{Address, ContactData, Disclose, Phone, PhoneNumber, PostalInfo},
-    info::Info,
-    key::{Key, Kind},
-    refusal::Code,
+    object::{
+        contact::{Address, ContactData, Disclose, Phone, PhoneNumber, PostalInfo},
+        info::Info,
+    },
     service::Service,
-    text::ClientId,
+    value::{
+        key::{Key, Kind},
+        refusal::Code,
+        text::ClientId,
+    },
 };
 
 const NS: Ns = Ns::Known(Service::Contact);

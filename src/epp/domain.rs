@@ -10,14 +10,18 @@ use super::{
 };
 use crate::model::{
     command::{Command, CurrentExpiry, DomainChange, DomainItems, NewDomain, Query, Update},
-    domain::{DomainContact, NameServer},
-    info::{DomainInfo, Info},
-    key::{Key, Kind},
+    object::{
+        domain::{DomainContact, NameServer},
+        info::{DomainInfo, Info},
+    },
     policy::NsForm,
-    refusal::Code,
     service::Service,
-    text::ClientId,
-    time::Period,
+    value::{
+        key::{Key, Kind},
+        refusal::Code,
+        text::ClientId,
+        time::Period,
+    },
 };
 
 const NS: Ns = Ns::Known(Service::Domain);

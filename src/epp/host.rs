@@ -11,11 +11,13 @@ use super::{
 };
 use crate::model::{
     command::{Command, HostChange, HostItems, HostsShown, NewHost, Query, Update},
-    info::{HostInfo, Info},
-    key::{Key, Kind},
-    refusal::Code,
+    object::info::{HostInfo, Info},
     service::Service,
-    text::ClientId,
+    value::{
+        key::{Key, Kind},
+        refusal::Code,
+        text::ClientId,
+    },
 };
 
 const NS: Ns = Ns::Known(Service::Host);

@@ -1,7 +1,7 @@
 //! From the place in a command that a refusal names to the element that the client wrote there.
 
 use super::xml::Element;
-use crate::model::refusal::Step;
+use crate::model::value::refusal::Step;
 
 /// Where a service keeps each field of a command: the field, and the name of its element. A field
 /// that is not listed has an element of its own name.

@@ -2,7 +2,7 @@
 //! parse holds secrets too.
 
 use super::xml::decode_text;
-use crate::model::complaint::names_a_secret;
+use crate::model::value::complaint::names_a_secret;
 
 const MASK: &str = "********";
 

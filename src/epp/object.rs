@@ -6,19 +6,20 @@ use super::{
     xml::{Element, Ns},
 };
 use crate::model::{
-    auth::{AuthInfo, Credential},
     command::{Command, Query, TransferCommand},
-    info::Info,
-    key::{Key, Kind},
-    message::Completion,
+    object::{info::Info, transfer::Transfer},
     outcome::Availability,
-    refusal::Code,
-    roid::Roid,
+    poll::message::Completion,
     service::Service,
-    status::StatusEntry,
-    text::TrId,
-    time::{Period, Time},
-    transfer::Transfer,
+    value::{
+        auth::{AuthInfo, Credential},
+        key::{Key, Kind},
+        refusal::Code,
+        roid::Roid,
+        status::StatusEntry,
+        text::TrId,
+        time::{Period, Time},
+    },
 };
 
 pub const CLIENT_ID: Type = Type::text(Simple::Token(3, 16));

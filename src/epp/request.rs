@@ -14,12 +14,14 @@ use super::{
     xml::{self, Element, Ns},
 };
 use crate::model::{
+    change_request::RequestCommand,
     command::{Command, Query},
-    refusal::{Code, Refusal},
     registrar::Profile,
-    request::RequestCommand,
     service::{Service, Services},
-    text::{ClientId, Excerpt, RequestId, TransactionId},
+    value::{
+        refusal::{Code, Refusal},
+        text::{ClientId, Excerpt, RequestId, TransactionId},
+    },
 };
 
 const OBJECT: Type = Type::foreign(1);

@@ -8,13 +8,11 @@ use super::{
     xml::{Element, Ns},
 };
 use crate::model::{
-    info::{Details, Info},
-    key::Key,
-    message::{Content, Message},
+    object::info::{Details, Info},
     outcome::Outcome,
-    refusal::Code,
+    poll::message::{Content, Message},
     service::{Service, Services},
-    text::TrId,
+    value::{key::Key, refusal::Code, text::TrId},
 };
 
 const NS: Ns = Ns::Epp;

@@ -7,9 +7,11 @@ use super::{
     xml::{Element, Ns},
 };
 use crate::model::{
-    grace::{RestoreOp, RgpStatus},
-    refusal::Code,
     service::Service,
+    value::{
+        grace::{RestoreOp, RgpStatus},
+        refusal::Code,
+    },
 };
 
 const NS: Ns = Ns::Known(Service::Rgp);

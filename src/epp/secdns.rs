@@ -8,8 +8,8 @@ use super::{
 };
 use crate::model::{
     command::{DomainChange, DomainItems, NewDomain, Update},
-    dnssec::{DnsKey, Dnssec, Ds},
     service::Service,
+    value::dnssec::{DnsKey, Dnssec, Ds},
 };
 
 const NS: Ns = Ns::Known(Service::SecDns);

@@ -8,11 +8,13 @@ use super::{
     xml::{EPP_URI, Element, Ns},
 };
 use crate::model::{
-    auth::Password,
-    refusal::Code,
     service::{Service, Services},
-    text::{ClientId, Excerpt},
-    time::Time,
+    value::{
+        auth::Password,
+        refusal::Code,
+        text::{ClientId, Excerpt},
+        time::Time,
+    },
 };
 
 const NS: Ns = Ns::Epp;

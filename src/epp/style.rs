@@ -7,9 +7,8 @@ use super::{
     xml::{Element, Ns},
 };
 use crate::model::{
-    refusal::Code,
     service::{Service, Services},
-    text::TrId,
+    value::{refusal::Code, text::TrId},
     wire::{Style, Styles},
 };
 

@@ -6,7 +6,7 @@ use super::{
     value::Result,
     xml::Element,
 };
-use crate::model::{refusal::Code, time::MonthDay};
+use crate::model::value::{refusal::Code, time::MonthDay};
 
 pub const COMMANDS: &[(&str, Type)] =
     &[("update", Type::sequence(&[one("expMonthDay", &Type::text(Simple::MONTH_DAY))]))];

@@ -3,7 +3,7 @@
 use std::{fmt::Display, str::FromStr};
 
 use super::{mask::is_secret, xml::Element};
-use crate::model::{
+use crate::model::value::{
     refusal::{Code, Refusal},
     text::{Excerpt, is_xml_space},
 };

@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::de::DeserializeOwned;
 
-use crate::model::complaint::Complaint;
+use crate::model::value::complaint::Complaint;
 
 /// UTF-8 or UTF-16, with or without a byte-order mark. A legacy code page cannot be told from
 /// another, so it is refused and not guessed at.

@@ -5,7 +5,7 @@ use std::{
     sync::{Mutex, MutexGuard, PoisonError},
 };
 
-use crate::model::{text::ClientId, wire::Styles};
+use crate::model::{value::text::ClientId, wire::Styles};
 
 #[derive(Default)]
 pub struct Cues(Mutex<Given>);

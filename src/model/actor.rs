@@ -1,10 +1,12 @@
 //! A registrar, an operator or the clock, as the one who runs an operation.
 
 use super::{
-    case::Case,
-    change::{Attribution, Role, States},
-    text::{ClientId, Language, Literal, Reason, TrId, Who},
-    time::Time,
+    poll::change::{Attribution, Role, States},
+    value::{
+        case::Case,
+        text::{ClientId, Language, Literal, Reason, TrId, Who},
+        time::Time,
+    },
 };
 
 /// Whoever runs an operation, and what they say about it.

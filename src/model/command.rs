@@ -7,18 +7,22 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    auth::{AuthInfo, Credential},
-    contact::{Address, ContactData, Disclose, Email, Phone, PostalForm, PostalLine},
-    dnssec::{DnsKey, Ds},
-    domain::{DomainContact, NameServer},
-    grace::{Phase, RestoreOp},
-    key::{Key, Kind},
-    name::DomainName,
-    shape::nullable,
-    status::{Lock, StatusEntry},
-    text::{ClientId, ContactId, Identifier},
-    time::{MonthDay, Period, Time},
-    transfer::TransferOp,
+    object::{
+        contact::{Address, ContactData, Disclose, Email, Phone, PostalForm, PostalLine},
+        domain::{DomainContact, NameServer},
+        transfer::TransferOp,
+    },
+    value::{
+        auth::{AuthInfo, Credential},
+        dnssec::{DnsKey, Ds},
+        grace::{Phase, RestoreOp},
+        key::{Key, Kind},
+        name::DomainName,
+        shape::nullable,
+        status::{Lock, StatusEntry},
+        text::{ClientId, ContactId, Identifier},
+        time::{MonthDay, Period, Time},
+    },
 };
 
 /// A question that changes nothing.

@@ -6,20 +6,24 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::{
-    auth::AuthInfo,
     command::{Command, NewDomain, NewHost, Origin},
-    contact::{ContactData, Disclose, Email, Phone, PostalInfo},
-    dnssec::{DnsKey, Ds},
-    domain::{DomainContact, NameServer},
     flaw::Flaws,
-    grace::Phase,
-    moment::Moment,
-    name::DomainName,
-    refusal::{Code, Refusal},
+    object::{
+        contact::{ContactData, Disclose, Email, Phone, PostalInfo},
+        domain::{DomainContact, NameServer},
+    },
     registrar::NewRegistrar,
-    status::StatusEntry,
-    text::{ClientId, ContactId},
-    time::{Time, Years},
+    value::{
+        auth::AuthInfo,
+        dnssec::{DnsKey, Ds},
+        grace::Phase,
+        moment::Moment,
+        name::DomainName,
+        refusal::{Code, Refusal},
+        status::StatusEntry,
+        text::{ClientId, ContactId},
+        time::{Time, Years},
+    },
 };
 
 pub trait Draft: Send + 'static {

@@ -2,7 +2,7 @@
 
 use serde::Deserialize;
 
-use super::time::Span;
+use super::value::time::Span;
 
 #[derive(Clone, Deserialize)]
 #[serde(default, deny_unknown_fields)]

@@ -1,13 +1,14 @@
 //! What the registry answers to a command that it did not refuse.
 
 use super::{
-    info::Info,
-    key::{Key, Kind},
-    name::DomainName,
-    request::RequestInfo,
-    text::RequestId,
-    time::Time,
-    transfer::Transfer,
+    change_request::RequestInfo,
+    object::{info::Info, transfer::Transfer},
+    value::{
+        key::{Key, Kind},
+        name::DomainName,
+        text::RequestId,
+        time::Time,
+    },
 };
 
 /// What a query or command came to.

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{
+use super::value::{
     grace::Phase,
     name::{DomainName, Zone},
     priority::Delays,

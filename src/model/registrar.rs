@@ -4,10 +4,12 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    auth::Password,
-    change::States,
-    shape::nullable,
-    text::{ClientId, Invalid, checked_text},
+    poll::change::States,
+    value::{
+        auth::Password,
+        shape::nullable,
+        text::{ClientId, Invalid, checked_text},
+    },
     wire::Styles,
 };
 

@@ -3,11 +3,13 @@
 use super::{Error, Idempotency, Registry, Result, flow::Flow};
 use crate::model::{
     actor::Actor,
-    auth::Password,
-    page::Page,
-    refusal::{Code, Refusal},
     registrar::{Account, Fingerprint, NewRegistrar, Profile, Registrar, RegistrarPatch},
-    text::ClientId,
+    value::{
+        auth::Password,
+        page::Page,
+        refusal::{Code, Refusal},
+        text::ClientId,
+    },
 };
 
 pub fn unknown_registrar(id: &ClientId) -> Refusal {

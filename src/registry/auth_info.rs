@@ -3,11 +3,15 @@
 use super::{Result, flow::Flow};
 use crate::{
     model::{
-        auth::{AuthInfo, Credential},
-        contact::ContactData,
-        key::Key,
-        object::{Data, Object},
-        refusal::{Code, Refusal},
+        object::{
+            contact::ContactData,
+            record::{Data, Object},
+        },
+        value::{
+            auth::{AuthInfo, Credential},
+            key::Key,
+            refusal::{Code, Refusal},
+        },
     },
     store::Conn,
 };

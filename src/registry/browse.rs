@@ -6,18 +6,21 @@ use serde::Serialize;
 use super::{Registry, Result, accounts::unknown_registrar, flow::load};
 use crate::{
     model::{
-        case::Case,
-        change::Change,
-        info::Info,
-        key::{Key, Kind},
-        kinds::for_kind,
-        message::Message,
-        object::{Data, Event, Object},
-        page::Page,
-        status::Lock,
-        text::ClientId,
-        time::Time,
-        transfer::Transfer,
+        object::{
+            info::Info,
+            kinds::for_kind,
+            record::{Data, Event, Object},
+            transfer::Transfer,
+        },
+        poll::{change::Change, message::Message},
+        value::{
+            case::Case,
+            key::{Key, Kind},
+            page::Page,
+            status::Lock,
+            text::ClientId,
+            time::Time,
+        },
     },
     store::Filter,
 };

@@ -10,11 +10,13 @@ use crate::{
     model::{
         actor::Actor,
         command::Command,
-        domain::DomainData,
-        message::Receipt,
-        name::DomainName,
-        refusal::Refusal,
-        text::{ClientId, TrId},
+        object::domain::DomainData,
+        poll::message::Receipt,
+        value::{
+            name::DomainName,
+            refusal::Refusal,
+            text::{ClientId, TrId},
+        },
     },
     store::Filter,
 };

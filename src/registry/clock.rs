@@ -4,7 +4,11 @@ use std::time::Duration;
 
 use super::{Error, Idempotency, Registry, Result, flow::Flow};
 use crate::{
-    model::{actor::Actor, kinds::for_kind, moment::Moment, refusal::Code, time::Time},
+    model::{
+        actor::Actor,
+        object::kinds::for_kind,
+        value::{moment::Moment, refusal::Code, time::Time},
+    },
     store::{Due, StoreError},
 };
 

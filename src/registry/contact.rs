@@ -2,14 +2,18 @@
 
 use super::{Result, flow::Flow};
 use crate::model::{
-    auth::AuthInfo,
-    change::Alteration,
     command::{ContactChange, ContactItems, Origin, PostalChange, Update},
-    contact::{ContactData, PostalInfo, distinct_forms},
-    key::Key,
-    kinds::Contact,
+    object::{
+        contact::{ContactData, PostalInfo, distinct_forms},
+        kinds::Contact,
+    },
     outcome::Outcome,
-    refusal::{Code, Refusal},
+    poll::change::Alteration,
+    value::{
+        auth::AuthInfo,
+        key::Key,
+        refusal::{Code, Refusal},
+    },
 };
 
 impl Flow<'_> {

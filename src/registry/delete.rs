@@ -7,15 +7,21 @@ use super::{
     flow::{Audience, Flow, load},
 };
 use crate::model::{
-    change::{Alteration, Purge},
-    grace::{Phase, RgpStatus},
-    key::Key,
-    kinds::{Domain, Host},
-    message::{Completion, Message},
-    object::{Data, Deletion, Object},
+    object::{
+        kinds::{Domain, Host},
+        record::{Data, Deletion, Object},
+    },
     outcome::Outcome,
-    refusal::{Code, Refusal},
-    status::Prohibition,
+    poll::{
+        change::{Alteration, Purge},
+        message::{Completion, Message},
+    },
+    value::{
+        grace::{Phase, RgpStatus},
+        key::Key,
+        refusal::{Code, Refusal},
+        status::Prohibition,
+    },
 };
 
 impl Flow<'_> {

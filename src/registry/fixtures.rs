@@ -15,18 +15,22 @@ use super::{
 use crate::model::{
     actor::Actor,
     command::{Command, NewDomain, NewHost, Origin},
-    contact::ContactData,
-    domain::DomainData,
     draft::{Draft, FixtureFile},
     flaw::{Flaw, Flaws, SKIP},
-    host::{HostData, check_glue},
-    key::Kind,
-    name::{DomainName, Zone},
+    object::{
+        contact::ContactData,
+        domain::DomainData,
+        host::{HostData, check_glue},
+    },
     policy::NsForm,
-    refusal::{Code, Refusal},
     registrar::Registrar,
-    text::{ClientId, Literal, Who},
-    time::Time,
+    value::{
+        key::Kind,
+        name::{DomainName, Zone},
+        refusal::{Code, Refusal},
+        text::{ClientId, Literal, Who},
+        time::Time,
+    },
 };
 
 /// The glue of a host that is made up.

@@ -5,16 +5,15 @@ use super::{
     flow::{Flow, load},
 };
 use crate::model::{
-    change::Alteration,
     command::{HostChange, HostItems, NewHost, Origin, Update},
-    domain::DomainData,
-    host::{ADDRESSES, HostData, MAX_ADDRESSES, check_glue},
-    key::Key,
-    kinds::{Domain, Host},
-    name::DomainName,
+    object::{
+        domain::DomainData,
+        host::{ADDRESSES, HostData, MAX_ADDRESSES, check_glue},
+        kinds::{Domain, Host},
+    },
     outcome::Outcome,
-    refusal::Code,
-    text::ClientId,
+    poll::change::Alteration,
+    value::{key::Key, name::DomainName, refusal::Code, text::ClientId},
 };
 
 impl Flow<'_> {

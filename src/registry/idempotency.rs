@@ -6,7 +6,7 @@ use super::{Registry, Result, flow::Flow};
 use crate::{
     model::{
         actor::Actor,
-        refusal::{Code, Refusal},
+        value::refusal::{Code, Refusal},
     },
     store::{Shelf, Work},
 };

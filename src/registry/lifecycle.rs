@@ -3,10 +3,12 @@
 use super::{Result, flow::Flow};
 use crate::model::{
     command::TransferCommand,
-    grace::Phase,
-    kinds::Domain,
-    object::{Data, Deletion, Event, Object},
+    object::{
+        kinds::Domain,
+        record::{Data, Deletion, Event, Object},
+    },
     policy::ZonePolicy,
+    value::grace::Phase,
 };
 
 impl Flow<'_> {

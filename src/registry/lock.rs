@@ -2,14 +2,10 @@
 
 use super::{Result, flow::Flow};
 use crate::model::{
-    case::Case,
-    change::Alteration,
-    key::Key,
-    object::{Data, Object},
+    object::record::{Data, Object},
     outcome::Outcome,
-    refusal::Code,
-    status::Lock,
-    text::CaseId,
+    poll::change::Alteration,
+    value::{case::Case, key::Key, refusal::Code, status::Lock, text::CaseId},
 };
 
 impl Flow<'_> {

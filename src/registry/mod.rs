@@ -41,8 +41,12 @@ pub use self::{
 use self::{flow::Flow, passwords::Passwords, seed::Origins, zones::Served};
 use crate::{
     model::{
-        actor::Actor, command::Command, message::Receipt, outcome::Outcome, policy::Policy, refusal::Refusal,
-        time::Time,
+        actor::Actor,
+        command::Command,
+        outcome::Outcome,
+        policy::Policy,
+        poll::message::Receipt,
+        value::{refusal::Refusal, time::Time},
     },
     store::{State, Store, StoreError, Work},
 };

@@ -5,12 +5,15 @@ use super::{
     flow::{Audience, Flow},
 };
 use crate::model::{
-    change::{Alteration, Attribution, Change, Effect, Purge},
-    key::Key,
-    kinds::for_kind,
-    message::{Message, Queued},
-    object::{Data, Object},
-    text::ClientId,
+    object::{
+        kinds::for_kind,
+        record::{Data, Object},
+    },
+    poll::{
+        change::{Alteration, Attribution, Change, Effect, Purge},
+        message::{Message, Queued},
+    },
+    value::{key::Key, text::ClientId},
 };
 
 impl Flow<'_> {

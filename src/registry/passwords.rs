@@ -7,9 +7,11 @@ use argon2::{
 use tokio::sync::Semaphore;
 
 use crate::model::{
-    auth::Password,
-    refusal::{Code, Refusal},
     registrar::{NewRegistrar, Registrar},
+    value::{
+        auth::Password,
+        refusal::{Code, Refusal},
+    },
 };
 
 /// OWASP's argon2id setting that needs the least memory: 7 MiB and five passes.

@@ -3,8 +3,8 @@
 use super::{Idempotency, Registry, Result, accounts::unknown_registrar};
 use crate::model::{
     actor::Actor,
-    message::{Content, Head, Message, Receipt},
-    text::{ClientId, FreeText},
+    poll::message::{Content, Head, Message, Receipt},
+    value::text::{ClientId, FreeText},
 };
 
 impl Registry {

@@ -2,16 +2,20 @@
 
 use super::{Registry, Result, auth_info::verify_optional, flow::load, transfer::expiry_after};
 use crate::model::{
-    auth::Credential,
     command::{HostsShown, Query},
-    info::Details,
-    key::{Key, Kind},
-    kinds::for_kind,
-    name::DomainName,
-    object::{Data, Object},
+    object::{
+        info::Details,
+        kinds::for_kind,
+        record::{Data, Object},
+    },
     outcome::{Availability, Outcome},
-    refusal::{Code, Refusal},
-    text::{ClientId, ContactId},
+    value::{
+        auth::Credential,
+        key::{Key, Kind},
+        name::DomainName,
+        refusal::{Code, Refusal},
+        text::{ClientId, ContactId},
+    },
 };
 
 impl Registry {

@@ -6,13 +6,17 @@ use super::{
 use crate::{
     model::{
         actor::Actor,
-        change::Purge,
-        key::{Key, Kind},
-        kinds::for_kind,
-        object::{Data, Object},
+        object::{
+            kinds::for_kind,
+            record::{Data, Object},
+        },
+        poll::change::Purge,
         registrar::{Profile, Registrar},
-        text::{ClientId, Literal, Who},
-        time::Time,
+        value::{
+            key::{Key, Kind},
+            text::{ClientId, Literal, Who},
+            time::Time,
+        },
     },
     store::Filter,
 };

@@ -7,11 +7,9 @@ use crate::{
     model::{
         actor::Actor,
         draft::FixtureFile,
-        key::Kind,
-        kinds::for_kind,
-        object::Data,
+        object::{kinds::for_kind, record::Data},
         registrar::{NewRegistrar, Registrar},
-        time::Time,
+        value::{key::Kind, time::Time},
     },
     store::{Filter, Shelf, Store},
 };

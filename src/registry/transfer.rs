@@ -6,21 +6,27 @@ use super::{
     flow::{Flow, load},
 };
 use crate::model::{
-    change::Alteration,
     command::TransferCommand,
-    domain::DomainData,
-    grace::RgpStatus,
-    key::Key,
-    kinds::Host,
-    message::{Completion, Message},
-    object::{Data, Object},
+    object::{
+        domain::DomainData,
+        kinds::Host,
+        record::{Data, Object},
+        transfer::{Transfer, TransferOp, TransferStatus},
+    },
     outcome::Outcome,
     policy::Policy,
-    refusal::{Code, Refusal},
-    status::Prohibition,
-    text::ClientId,
-    time::{Period, Time},
-    transfer::{Transfer, TransferOp, TransferStatus},
+    poll::{
+        change::Alteration,
+        message::{Completion, Message},
+    },
+    value::{
+        grace::RgpStatus,
+        key::Key,
+        refusal::{Code, Refusal},
+        status::Prohibition,
+        text::ClientId,
+        time::{Period, Time},
+    },
 };
 
 impl Flow<'_> {

@@ -6,10 +6,8 @@ use super::{Idempotency, Registry, Result, flow::Flow};
 use crate::{
     model::{
         actor::Actor,
-        key::Kind,
-        name::Zone,
         policy::{AddedZones, Policy, ZoneKeys, ZonePolicy},
-        refusal::Code,
+        value::{key::Kind, name::Zone, refusal::Code},
     },
     store::{Conn, Shelf},
 };

@@ -5,11 +5,13 @@ use crate::{
     epp::{Body, Parsed, Rejection, Response},
     model::{
         actor::Actor,
-        message::Head,
         outcome::Outcome,
-        refusal::Code,
+        poll::message::Head,
         registrar::Profile,
-        text::{ClientId, Excerpt, TrId},
+        value::{
+            refusal::Code,
+            text::{ClientId, Excerpt, TrId},
+        },
         wire::{Styles, message_number},
     },
     registry::Error,

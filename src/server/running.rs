@@ -20,7 +20,7 @@ use crate::{
     admin::{self, Engine},
     config::Config,
     files::{fixtures, portfolio::Hints},
-    model::{name::Zone, text::Literal, time::Time},
+    model::value::{name::Zone, text::Literal, time::Time},
     registry::{Registry, Seed},
     store::{Location, Store},
 };

@@ -5,7 +5,7 @@ use std::{
     sync::{Arc, Mutex, PoisonError},
 };
 
-use crate::model::text::ClientId;
+use crate::model::value::text::ClientId;
 
 #[derive(Default)]
 pub struct Seats(Mutex<HashMap<ClientId, Arc<()>>>);

@@ -17,11 +17,13 @@ use crate::{
     model::{
         fault::{Fault, FaultKind},
         limits::Limits,
-        refusal::Code,
         registrar::{Fingerprint, Profile, RegistrarPatch},
         service::Services,
-        text::{ClientId, TrId},
         transcript::{Entry, Sender},
+        value::{
+            refusal::Code,
+            text::{ClientId, TrId},
+        },
         wire::{Style, Styles},
     },
     registry::Error,

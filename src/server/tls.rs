@@ -22,7 +22,7 @@ use tokio_rustls::{
 use super::data_dir::DataDir;
 use crate::{
     config::Tls,
-    model::time::{Span, Time},
+    model::value::time::{Span, Time},
     trust::{certificates, crypto},
 };
 

@@ -12,7 +12,7 @@ use super::{
     batch::{Batch, Statement, Value, values},
     pool::{Driver, STATEMENT_WAIT, Source},
 };
-use crate::model::page::Page;
+use crate::model::value::page::Page;
 
 pub struct Conn {
     link: Object<Source>,

@@ -4,7 +4,10 @@ use super::{
     Conn, Result, Tx,
     conn::{int, page_limit, text},
 };
-use crate::model::{change::Change, key::Key, name::DomainName, page::Page};
+use crate::model::{
+    poll::change::Change,
+    value::{key::Key, name::DomainName, page::Page},
+};
 
 impl Conn {
     pub async fn history(&mut self, key: &Key, after: i64, limit: usize) -> Result<Page<(i64, Change)>> {

@@ -5,9 +5,8 @@ use super::{
     conn::{int, page_limit, text},
 };
 use crate::model::{
-    message::{Head, Message},
-    page::Page,
-    text::ClientId,
+    poll::message::{Head, Message},
+    value::{page::Page, text::ClientId},
 };
 
 impl Conn {

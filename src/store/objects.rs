@@ -5,12 +5,14 @@ use super::{
     conn::{Arg, Row, int, page_limit, text},
 };
 use crate::model::{
-    key::{Key, Kind},
-    name::DomainName,
-    object::{Data, Object, Related},
-    page::Page,
-    text::ClientId,
-    time::Time,
+    object::record::{Data, Object, Related},
+    value::{
+        key::{Key, Kind},
+        name::DomainName,
+        page::Page,
+        text::ClientId,
+        time::Time,
+    },
 };
 
 /// Selects objects with what is [`Related`] to each, in one round trip.

@@ -4,7 +4,10 @@ use super::{
     Conn, Result, Tx,
     conn::{Row, page_limit, text},
 };
-use crate::model::{page::Page, registrar::Registrar, text::ClientId};
+use crate::model::{
+    registrar::Registrar,
+    value::{page::Page, text::ClientId},
+};
 
 fn with_queue_length(row: &Row) -> Result<(Registrar, i64)> {
     Ok((row.document(0)?, row.get(1)?))

@@ -5,10 +5,8 @@ use super::{
     conn::{Arg, int, page_limit, text},
 };
 use crate::model::{
-    page::Page,
-    request::{ChangeRequest, RequestStatus},
-    text::ClientId,
-    time::Time,
+    change_request::{ChangeRequest, RequestStatus},
+    value::{page::Page, text::ClientId, time::Time},
 };
 
 impl Conn {

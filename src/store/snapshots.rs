@@ -4,7 +4,7 @@ use super::{
     Conn, Result, Tx,
     conn::{int, page_limit, text},
 };
-use crate::model::page::Page;
+use crate::model::value::page::Page;
 
 impl Conn {
     pub async fn snapshot_names(&mut self, after: &str, limit: usize) -> Result<Page<String>> {

@@ -6,7 +6,7 @@ use super::{
     Conn, Result, StoreError,
     conn::{Arg, Row, int},
 };
-use crate::model::time::{Clock, Time};
+use crate::model::value::time::{Clock, Time};
 
 macro_rules! select_state {
     () => {

@@ -4,7 +4,10 @@ use super::{
     Conn, Result, Tx,
     conn::{int, page_limit, text},
 };
-use crate::model::{change::Change, key::Key, page::Page, text::ClientId};
+use crate::model::{
+    poll::change::Change,
+    value::{key::Key, page::Page, text::ClientId},
+};
 
 impl Conn {
     /// From here on, every read is of this one moment. Writers go on meanwhile.

@@ -13,7 +13,7 @@ use self::{
     subject::Subject,
 };
 use crate::{
-    model::time::Span,
+    model::value::time::Span,
     store::{Location, Store},
 };
 

@@ -10,10 +10,7 @@ use crate::{
     model::{
         command::Command,
         fault::{Fault, FaultKind::*},
-        key::Kind,
-        refusal::Code,
-        status::Lock,
-        time::Span,
+        value::{key::Kind, refusal::Code, status::Lock, time::Span},
     },
 };
 

@@ -6,7 +6,7 @@ use crate::{
         exchange::Exchange,
         script::Script,
     },
-    model::grace::Phase,
+    model::value::grace::Phase,
 };
 
 fn has_op(it: &Exchange, element: &str, op: &str) -> bool {

@@ -8,8 +8,7 @@ use crate::{
     },
     model::{
         command::Command,
-        key::Kind,
-        status::Lock,
+        value::{key::Kind, status::Lock},
         wire::Style::{self, *},
     },
 };

@@ -5,7 +5,7 @@ mod simple;
 
 pub use self::simple::{Simple, split_zone};
 use super::{mask::is_secret, value::Result, xml::Element};
-use crate::model::{
+use crate::model::value::{
     refusal::Code,
     text::{Excerpt, is_xml_space},
 };

@@ -4,7 +4,7 @@ use base64::{Engine, prelude::BASE64_STANDARD};
 use chrono::{NaiveDate, NaiveTime};
 
 use super::MANY;
-use crate::model::{
+use crate::model::value::{
     text::{Language, collapse},
     time::MonthDay,
 };

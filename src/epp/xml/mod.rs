@@ -7,7 +7,7 @@ mod write;
 use std::{borrow::Cow, sync::Arc};
 
 pub use self::{charset::decode_text, read::parse, write::write};
-use crate::model::{service::Service, text::collapse};
+use crate::model::{service::Service, value::text::collapse};
 
 pub const EPP_URI: &str = "urn:ietf:params:xml:ns:epp-1.0";
 

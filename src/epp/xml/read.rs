@@ -8,7 +8,7 @@ use quick_xml::{
 };
 
 use super::{Element, Ns};
-use crate::model::{
+use crate::model::value::{
     complaint::names_a_secret,
     text::{Excerpt, is_xml_char, is_xml_space},
 };

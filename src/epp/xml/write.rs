@@ -5,7 +5,7 @@ use std::fmt::Write;
 use super::{Element, Ns};
 use crate::model::{
     service::Service,
-    text::is_xml_char,
+    value::text::is_xml_char,
     wire::{Style, Styles},
 };
 

@@ -12,8 +12,7 @@ use super::{
 };
 use crate::model::{
     flaw::{Flaw, Flaws},
-    moment::Moment,
-    text::Excerpt,
+    value::{moment::Moment, text::Excerpt},
 };
 
 /// How many values of a column are looked at to tell what it holds.

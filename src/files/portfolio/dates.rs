@@ -4,7 +4,7 @@ use chrono::{NaiveDate, NaiveTime};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::model::{moment::Moment, time::Time, time_zone::TimeZone};
+use crate::model::value::{moment::Moment, time::Time, time_zone::TimeZone};
 
 #[derive(
     Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema, clap::ValueEnum, strum::Display,

@@ -22,7 +22,7 @@ use self::{
 use crate::model::{
     draft::Fixtures,
     flaw::{Flaw, Flaws, Lines, SKIP},
-    text::{ClientId, Excerpt},
+    value::text::{ClientId, Excerpt},
 };
 
 /// What the user says about a file.

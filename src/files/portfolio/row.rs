@@ -9,14 +9,16 @@ use super::{
     table::Row,
 };
 use crate::model::{
-    domain::NameServer,
     draft::DomainDraft,
     flaw::{Flaw, SKIP},
-    grace::Phase,
-    moment::Moment,
-    name::DomainName,
-    status::{Status, StatusEntry},
-    text::{ClientId, Excerpt},
+    object::domain::NameServer,
+    value::{
+        grace::Phase,
+        moment::Moment,
+        name::DomainName,
+        status::{Status, StatusEntry},
+        text::{ClientId, Excerpt},
+    },
 };
 
 pub const NAME_A_REGISTRAR: &str = "name the sponsor with --registrar";

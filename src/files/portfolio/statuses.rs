@@ -1,6 +1,6 @@
 //! Statuses as EPP, RDAP, WHOIS and shops spell them.
 
-use crate::model::{
+use crate::model::value::{
     grace::Phase,
     status::Status::{self, *},
 };

@@ -1,7 +1,7 @@
 //! Finding the table in a file: its delimiter, its header and its rows.
 
 use super::headings::{Field, understand};
-use crate::model::name::DomainName;
+use crate::model::value::name::DomainName;
 
 /// How far down a header may be.
 const TITLE_ROWS: usize = 30;

@@ -3,12 +3,12 @@
 use crate::{
     model::{
         command::{NewDomain, Origin},
-        dnssec::Dnssec,
-        domain::{CONTACTS, DomainData, NAME_SERVERS},
-        grace::RgpStatus,
-        object::Deletion,
+        object::{
+            domain::{CONTACTS, DomainData, NAME_SERVERS},
+            record::Deletion,
+        },
         outcome::Outcome,
-        refusal::Code,
+        value::{dnssec::Dnssec, grace::RgpStatus, refusal::Code},
     },
     registry::{
         Result,

@@ -2,13 +2,17 @@
 
 use crate::{
     model::{
-        contact::ContactData,
-        domain::{CONTACTS, DomainContact, DomainData, MAX_CONTACTS, NAME_SERVERS, NameServer},
-        host::{HostData, check_glue},
-        key::Key,
-        name::DomainName,
+        object::{
+            contact::ContactData,
+            domain::{CONTACTS, DomainContact, DomainData, MAX_CONTACTS, NAME_SERVERS, NameServer},
+            host::{HostData, check_glue},
+        },
         policy::{NsForm, Presence},
-        refusal::{Code, Refusal},
+        value::{
+            key::Key,
+            name::DomainName,
+            refusal::{Code, Refusal},
+        },
     },
     registry::{Result, flow::Flow},
 };

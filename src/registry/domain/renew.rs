@@ -2,16 +2,18 @@
 
 use crate::{
     model::{
-        change::{Alteration, Role},
         command::CurrentExpiry,
-        grace::RgpStatus,
-        key::Key,
-        kinds::Domain,
+        object::kinds::Domain,
         outcome::Outcome,
-        refusal::Code,
-        status::Prohibition,
-        text::{Identifier, Literal},
-        time::{MonthDay, Period},
+        poll::change::{Alteration, Role},
+        value::{
+            grace::RgpStatus,
+            key::Key,
+            refusal::Code,
+            status::Prohibition,
+            text::{Identifier, Literal},
+            time::{MonthDay, Period},
+        },
     },
     registry::{Result, flow::Flow},
 };

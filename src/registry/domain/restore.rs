@@ -2,14 +2,16 @@
 
 use crate::{
     model::{
-        change::Alteration,
-        grace::{Phase, RestoreOp},
-        key::Key,
-        kinds::Domain,
+        object::kinds::Domain,
         outcome::Outcome,
-        refusal::Code,
-        status::Status,
-        time::Period,
+        poll::change::Alteration,
+        value::{
+            grace::{Phase, RestoreOp},
+            key::Key,
+            refusal::Code,
+            status::Status,
+            time::Period,
+        },
     },
     registry::{Result, flow::Flow},
 };

@@ -3,14 +3,18 @@
 use super::delegation::require_form;
 use crate::{
     model::{
-        change::Alteration,
         command::{DomainChange, DomainItems, Update},
-        dnssec::{DS, Dnssec, KEYS},
-        domain::{CONTACTS, MAX_CONTACTS, NAME_SERVERS},
-        key::Key,
-        kinds::Domain,
+        object::{
+            domain::{CONTACTS, MAX_CONTACTS, NAME_SERVERS},
+            kinds::Domain,
+        },
         outcome::Outcome,
-        refusal::Refusal,
+        poll::change::Alteration,
+        value::{
+            dnssec::{DS, Dnssec, KEYS},
+            key::Key,
+            refusal::Refusal,
+        },
     },
     registry::{Error, Result, flow::Flow},
 };

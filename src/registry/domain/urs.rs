@@ -2,18 +2,22 @@
 
 use crate::{
     model::{
-        change::Alteration,
         command::{Origin, Suspension},
-        dnssec::Dnssec,
-        domain::{DomainData, NAME_SERVERS, NameServer, SavedHost, Suspended},
-        host::HostData,
-        key::Key,
-        kinds::Domain,
-        name::DomainName,
-        object::Object,
+        object::{
+            domain::{DomainData, NAME_SERVERS, NameServer, SavedHost, Suspended},
+            host::HostData,
+            kinds::Domain,
+            record::Object,
+        },
         outcome::Outcome,
         policy::NsForm,
-        status::{Lock, Status, Statuses},
+        poll::change::Alteration,
+        value::{
+            dnssec::Dnssec,
+            key::Key,
+            name::DomainName,
+            status::{Lock, Status, Statuses},
+        },
     },
     registry::{Result, flow::Flow},
 };

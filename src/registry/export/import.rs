@@ -6,13 +6,17 @@ use std::collections::{BTreeSet, HashMap};
 use super::read::{Document, Record};
 use crate::{
     model::{
-        contact::ContactData,
-        host::HostData,
-        key::{Key, Kind},
-        object::{Data, Object},
-        refusal::{Code, Refusal},
-        text::ClientId,
-        time::Time,
+        object::{
+            contact::ContactData,
+            host::HostData,
+            record::{Data, Object},
+        },
+        value::{
+            key::{Key, Kind},
+            refusal::{Code, Refusal},
+            text::ClientId,
+            time::Time,
+        },
     },
     registry::{Error, Progress, Result, flow::Flow},
     store::StoreError,

@@ -17,11 +17,13 @@ use self::read::Document;
 use super::{Idempotency, Registry, Result};
 use crate::model::{
     actor::Actor,
-    change::Change,
-    key::Key,
-    page::Page,
-    refusal::{Code, Refusal},
-    text::Identifier,
+    poll::change::Change,
+    value::{
+        key::Key,
+        page::Page,
+        refusal::{Code, Refusal},
+        text::Identifier,
+    },
 };
 
 /// It changes only if a field is renamed or removed.

@@ -17,15 +17,17 @@ use tokio::{io::AsyncWriteExt, sync::mpsc};
 use super::{Recorded, VERSION};
 use crate::{
     model::{
-        complaint::Complaint,
-        kinds::{Contact, Domain, Host},
-        message::Message,
+        change_request::ChangeRequest,
+        object::kinds::{Contact, Domain, Host},
         policy::AddedZones,
-        refusal::{Code, Refusal},
+        poll::message::Message,
         registrar::Registrar,
-        request::ChangeRequest,
-        text::ClientId,
-        time::Time,
+        value::{
+            complaint::Complaint,
+            refusal::{Code, Refusal},
+            text::ClientId,
+            time::Time,
+        },
     },
     registry::Result,
     store::StoreError,

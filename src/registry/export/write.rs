@@ -7,8 +7,9 @@ use tokio::{fs::File, io::AsyncWriteExt};
 use super::{PART_BYTES, Recorded, VERSION};
 use crate::{
     model::{
-        contact::ContactData, domain::DomainData, host::HostData, key::Key, object::Data,
-        registrar::Registrar, time::Time,
+        object::{contact::ContactData, domain::DomainData, host::HostData, record::Data},
+        registrar::Registrar,
+        value::{key::Key, time::Time},
     },
     registry::{Progress, Result, zones::added_zones},
     store::{Conn, Filter, StoreError},

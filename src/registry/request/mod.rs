@@ -6,15 +6,17 @@ mod run;
 use super::{Idempotency, Registry, Result, flow::Flow};
 use crate::model::{
     actor::Actor,
+    change_request::{Action, Attributes, ChangeRequest, RequestCommand, RequestInfo, RequestStatus},
     command::Command,
-    key::Key,
-    message::Receipt,
     outcome::Outcome,
-    page::Page,
     policy::Policy,
-    refusal::{Code, Refusal},
-    request::{Action, Attributes, ChangeRequest, RequestCommand, RequestInfo, RequestStatus},
-    text::{ClientId, RequestId},
+    poll::message::Receipt,
+    value::{
+        key::Key,
+        page::Page,
+        refusal::{Code, Refusal},
+        text::{ClientId, RequestId},
+    },
 };
 
 /// Each link tries all the actions before it, so their number is bounded.

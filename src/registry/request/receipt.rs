@@ -1,6 +1,6 @@
 //! The receipt that answers a submit, written for a person to read.
 
-use crate::model::request::RequestInfo;
+use crate::model::change_request::RequestInfo;
 
 pub fn write(request: &RequestInfo) -> String {
     let mut lines = vec![

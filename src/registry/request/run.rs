@@ -4,12 +4,13 @@ use super::missing;
 use crate::{
     model::{
         actor::Actor,
-        case::Case,
-        change::Role,
-        message::{Completion, Content, Message},
+        change_request::{Action, ChangeRequest, RequestInfo, RequestStatus},
         outcome::Outcome,
-        refusal::Refusal,
-        request::{Action, ChangeRequest, RequestInfo, RequestStatus},
+        poll::{
+            change::Role,
+            message::{Completion, Content, Message},
+        },
+        value::{case::Case, refusal::Refusal},
     },
     registry::{
         Error, Result,

@@ -3,14 +3,18 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{
-    change::{Alteration, Attribution, Effect, Operation, Purge, State, States},
-    info::Info,
-    key::Key,
-    request::RequestInfo,
-    text::{ClientId, TrId, TransactionId},
-    time::Time,
-    transfer::{Transfer, TransferStatus},
+use super::change::{Alteration, Attribution, Effect, Operation, Purge, State, States};
+use crate::model::{
+    change_request::RequestInfo,
+    object::{
+        info::Info,
+        transfer::{Transfer, TransferStatus},
+    },
+    value::{
+        key::Key,
+        text::{ClientId, TrId, TransactionId},
+        time::Time,
+    },
 };
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -7,10 +7,12 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     command::Command,
-    priority::Priority,
-    refusal::{Code, Refusal},
-    text::{self, ClientId, RequestId, TrId, checked_text},
-    time::Time,
+    value::{
+        priority::Priority,
+        refusal::{Code, Refusal},
+        text::{self, ClientId, RequestId, TrId, checked_text},
+        time::Time,
+    },
 };
 
 checked_text!(Description, |text| text::token(text, 1, 256));

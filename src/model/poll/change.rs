@@ -3,13 +3,14 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{
-    case::Case,
-    grace::RestoreOp,
-    info::Info,
-    text::{ClientId, Identifier, Language, Reason, TransactionId, Who},
-    time::Time,
-    transfer::TransferOp,
+use crate::model::{
+    object::{info::Info, transfer::TransferOp},
+    value::{
+        case::Case,
+        grace::RestoreOp,
+        text::{ClientId, Identifier, Language, Reason, TransactionId, Who},
+        time::Time,
+    },
 };
 
 /// An operation of RFC 8590 §2.1, with the `op` that it must carry.

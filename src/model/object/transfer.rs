@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{
+use crate::model::value::{
     text::{ClientId, TrId},
     time::Time,
 };

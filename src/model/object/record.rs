@@ -6,20 +6,24 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
 use super::{
-    auth::AuthInfo,
-    case::Case,
     domain::DomainData,
-    grace::Phase,
     info::{Details, Info},
-    key::{Key, Kind},
-    name::DomainName,
-    policy::Policy,
-    refusal::{Code, Refusal},
-    roid::Roid,
-    status::{Lock, Prohibition, Status, StatusRules, Statuses},
-    text::{ClientId, TrId},
-    time::Time,
     transfer::Transfer,
+};
+use crate::model::{
+    policy::Policy,
+    value::{
+        auth::AuthInfo,
+        case::Case,
+        grace::Phase,
+        key::{Key, Kind},
+        name::DomainName,
+        refusal::{Code, Refusal},
+        roid::Roid,
+        status::{Lock, Prohibition, Status, StatusRules, Statuses},
+        text::{ClientId, TrId},
+        time::Time,
+    },
 };
 
 /// The part of an object that is particular to its kind.

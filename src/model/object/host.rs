@@ -4,7 +4,7 @@ use std::net::IpAddr;
 
 use serde::{Deserialize, Serialize};
 
-use super::{
+use crate::model::value::{
     edit::List,
     name::DomainName,
     refusal::{Code, Refusal},

@@ -6,10 +6,9 @@ use std::{collections::BTreeMap, net::IpAddr};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{
-    contact::ContactData,
+use super::{contact::ContactData, domain::DomainContact};
+use crate::model::value::{
     dnssec::Dnssec,
-    domain::DomainContact,
     grace::RgpStatus,
     key::Key,
     name::DomainName,

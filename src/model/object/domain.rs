@@ -5,17 +5,19 @@ use std::{fmt, net::IpAddr};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{
-    dnssec::Dnssec,
-    edit::List,
-    grace::RgpStatus,
-    key::Key,
-    name::{DomainName, TypedName},
+use crate::model::{
     policy::{NsForm, ZonePolicy},
-    shape::ShortOrFull,
-    status::Hold,
-    text::{ClientId, ContactId},
-    time::{Period, Span, Time},
+    value::{
+        dnssec::Dnssec,
+        edit::List,
+        grace::RgpStatus,
+        key::Key,
+        name::{DomainName, TypedName},
+        shape::ShortOrFull,
+        status::Hold,
+        text::{ClientId, ContactId},
+        time::{Period, Span, Time},
+    },
 };
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -37,7 +37,7 @@ macro_rules! checked_text {
         pub struct $name(String);
 
         impl std::str::FromStr for $name {
-            type Err = $crate::model::text::Invalid;
+            type Err = $crate::model::value::text::Invalid;
             fn from_str(text: &str) -> Result<Self, Self::Err> {
                 let check: fn(&str) -> Result<String, Self::Err> = $check;
                 check(text).map(Self)
@@ -45,13 +45,13 @@ macro_rules! checked_text {
         }
 
         impl TryFrom<String> for $name {
-            type Error = $crate::model::text::Invalid;
+            type Error = $crate::model::value::text::Invalid;
             fn try_from(text: String) -> Result<Self, Self::Error> {
                 $deserialize(&text)
             }
         }
 
-        impl $crate::model::text::Literal for $name {
+        impl $crate::model::value::text::Literal for $name {
             fn literal(text: &'static str) -> Self {
                 debug_assert!(text.parse::<Self>().is_ok_and(|parsed| parsed.0 == text));
                 Self(text.to_owned())
@@ -72,7 +72,7 @@ macro_rules! checked_text {
         }
     };
 }
-pub(super) use checked_text;
+pub(crate) use checked_text;
 
 pub fn is_xml_space(c: char) -> bool {
     matches!(c, ' ' | '\t' | '\r' | '\n')
@@ -108,12 +108,12 @@ fn sized(text: String, min: usize, max: usize) -> Result<String, Invalid> {
 }
 
 /// A schema `token`: runs of spaces count as one.
-pub(super) fn token(text: &str, min: usize, max: usize) -> Result<String, Invalid> {
+pub(in crate::model) fn token(text: &str, min: usize, max: usize) -> Result<String, Invalid> {
     sized(collapse(printable(text)?), min, max)
 }
 
 /// A schema `normalizedString`, trimmed because padding trips real clients.
-pub(super) fn line(text: &str, min: usize, max: usize) -> Result<String, Invalid> {
+pub(in crate::model) fn line(text: &str, min: usize, max: usize) -> Result<String, Invalid> {
     sized(printable(text)?.trim_matches(' ').to_owned(), min, max)
 }
 

@@ -3,14 +3,18 @@
 use super::{
     contact::ContactData,
     domain::DomainData,
-    grace::{Phase, RgpStatus},
     host::HostData,
     info::{Details, DomainInfo, HostInfo},
-    key::{Key, Kind},
-    name::DomainName,
-    object::{Data, Event, Object},
+    record::{Data, Event, Object},
+};
+use crate::model::{
     policy::{Expiry, Policy},
-    time::Time,
+    value::{
+        grace::{Phase, RgpStatus},
+        key::{Key, Kind},
+        name::DomainName,
+        time::Time,
+    },
 };
 
 pub type Domain = Object<DomainData>;
@@ -21,16 +25,16 @@ pub type Contact = Object<ContactData>;
 macro_rules! for_kind {
     ($kind:expr, $data:ident => $body:expr) => {
         match $kind {
-            $crate::model::key::Kind::Domain => {
-                type $data = $crate::model::domain::DomainData;
+            $crate::model::value::key::Kind::Domain => {
+                type $data = $crate::model::object::domain::DomainData;
                 $body
             }
-            $crate::model::key::Kind::Host => {
-                type $data = $crate::model::host::HostData;
+            $crate::model::value::key::Kind::Host => {
+                type $data = $crate::model::object::host::HostData;
                 $body
             }
-            $crate::model::key::Kind::Contact => {
-                type $data = $crate::model::contact::ContactData;
+            $crate::model::value::key::Kind::Contact => {
+                type $data = $crate::model::object::contact::ContactData;
                 $body
             }
         }

@@ -4,7 +4,7 @@ use email_address::{EmailAddress, Options};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{
+use crate::model::value::{
     refusal::{Code, Refusal},
     shape::ShortOrFull,
     text::{self, ContactId, Invalid, Literal, checked_text},

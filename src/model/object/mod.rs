@@ -1,0 +1,9 @@
+//! Domains, hosts and contacts.
+
+pub mod contact;
+pub mod domain;
+pub mod host;
+pub mod info;
+pub mod kinds;
+pub mod record;
+pub mod transfer;

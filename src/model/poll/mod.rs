@@ -1,0 +1,4 @@
+//! Poll messages, and the changes that they tell of.
+
+pub mod change;
+pub mod message;

@@ -7,10 +7,8 @@ use serde_json::json;
 
 use super::{call::Limit, problem::Problem, route::Route};
 use crate::{
-    model::{
-        fault::Fault,
-        value::{page::Page, text::ClientId},
-    },
+    lab::faults::Fault,
+    model::value::{page::Page, text::ClientId},
     registry::Error,
 };
 

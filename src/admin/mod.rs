@@ -12,7 +12,6 @@ mod http;
 mod https;
 mod listener;
 mod load;
-mod metrics;
 mod objects;
 mod openapi;
 mod problem;
@@ -24,15 +23,14 @@ mod scenarios;
 mod state;
 mod zones;
 
+use self::route::Route;
 pub use self::{
     action::actions,
     http::{Access, serve},
 };
-use self::{metrics::Metrics, route::Route};
 use crate::{
     conformance::{Ground, Runs},
-    lab::cues::Cues,
-    model::{fault::Faults, transcript::Transcript},
+    lab::{cues::Cues, faults::Faults, metrics::Metrics, transcript::Transcript},
     registry::Registry,
 };
 

@@ -6,9 +6,9 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{exchange::Exchange, script::Script, suites};
-use crate::model::{
-    fault::Fault,
-    wire::{Style, Styles},
+use crate::{
+    lab::faults::Fault,
+    model::wire::{Style, Styles},
 };
 
 #[derive(

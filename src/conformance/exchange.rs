@@ -7,8 +7,8 @@ use crate::{
         client::Polled,
         xml::{self, Element},
     },
-    model::{
-        fault::FAULT_NOTE,
+    lab::{
+        faults::FAULT_NOTE,
         transcript::{Entry, Sender},
     },
 };

@@ -3,7 +3,7 @@
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use super::report::{CaseReport, Comparison, Report, Verdict, all_rules};
-use crate::model::transcript::{Entry, Sender};
+use crate::lab::transcript::{Entry, Sender};
 
 /// `report.json` has each frame whole.
 const SHOWN_OF_FRAME: usize = 6000;

@@ -21,8 +21,7 @@ pub use self::{
     runs::{RunPlan, Runs},
 };
 use crate::{
-    lab::cues::Cues,
-    model::{fault::Faults, transcript::Transcript},
+    lab::{cues::Cues, faults::Faults, transcript::Transcript},
     registry::Registry,
 };
 

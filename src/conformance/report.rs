@@ -12,7 +12,7 @@ use super::{
     case::{Case, Rule},
     exchange::Exchange,
 };
-use crate::model::transcript::Entry;
+use crate::lab::transcript::Entry;
 
 /// One fault can show in every message of a long queue.
 const MAX_FINDINGS: usize = 8;

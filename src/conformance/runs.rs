@@ -22,13 +22,10 @@ use super::{
 };
 use crate::{
     epp::client::Polled,
-    lab::cues::Cues,
-    model::{
-        transcript::Tap,
-        value::{
-            refusal::{Code, Refusal},
-            text::ClientId,
-        },
+    lab::{cues::Cues, transcript::Tap},
+    model::value::{
+        refusal::{Code, Refusal},
+        text::ClientId,
     },
     registry::Error,
 };

@@ -9,8 +9,8 @@ use super::{
 };
 use crate::{
     epp::{Response, client::Polled, style},
+    lab::faults::Fault,
     model::{
-        fault::Fault,
         poll::message::Message,
         registrar::{NewRegistrar, ProfilePatch},
         service::Services,

@@ -14,12 +14,14 @@ use super::{
 use crate::{
     admin::Engine,
     epp::{self, Body, Decoded, Decoder, Login, Parsed, Rejection, Request, Response, frame, style, xml},
+    lab::{
+        faults::{Fault, FaultKind},
+        transcript::{Entry, Sender},
+    },
     model::{
-        fault::{Fault, FaultKind},
         limits::Limits,
         registrar::{Fingerprint, Profile, RegistrarPatch},
         service::Services,
-        transcript::{Entry, Sender},
         value::{
             refusal::Code,
             text::{ClientId, TrId},

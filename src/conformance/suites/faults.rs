@@ -7,9 +7,9 @@ use crate::{
         case::{Case, Suite},
         script::{Script, valid},
     },
+    lab::faults::{Fault, FaultKind::*},
     model::{
         command::Command,
-        fault::{Fault, FaultKind::*},
         value::{key::Kind, refusal::Code, status::Lock, time::Span},
     },
 };

@@ -8,7 +8,7 @@ use std::{
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::value::{text::ClientId, time::Time};
+use crate::model::value::{text::ClientId, time::Time};
 
 /// A frame is cut here, so that one long frame cannot push all the others out.
 const MAX_FRAME: usize = 128 << 10;

@@ -9,7 +9,7 @@ use std::{
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::value::{
+use crate::model::value::{
     refusal::{Code, Refusal},
     text::{ClientId, Invalid, checked_text},
     time::Span,

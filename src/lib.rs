@@ -16,8 +16,8 @@
 #![warn(missing_docs)]
 
 mod admin;
+mod app;
 mod cli;
-mod config;
 mod conformance;
 mod embed;
 mod epp;
@@ -29,7 +29,6 @@ mod model;
 mod registry;
 mod server;
 mod store;
-mod trust;
 
 #[doc(hidden)]
 pub use self::cli::main;

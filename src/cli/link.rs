@@ -13,13 +13,12 @@ use tokio_rustls::rustls::{ClientConfig, ClientConnection, StreamOwned, pki_type
 
 use super::Refused;
 use crate::{
+    app::{Ready, trust},
     epp::{
         client, frame,
         xml::{self, Element},
     },
     model::{registrar::NewRegistrar, wire::Styles},
-    server::Ready,
-    trust,
 };
 
 const MAX_FRAME: usize = 16 << 20;

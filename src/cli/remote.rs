@@ -7,8 +7,7 @@ use serde_json::Value;
 
 use crate::{
     admin::client::{CallError, Client},
-    server::Ready,
-    trust,
+    app::{Ready, trust},
 };
 
 #[derive(clap::Args)]

@@ -8,9 +8,11 @@ use tracing_subscriber::EnvFilter;
 
 use crate::{
     admin::client::escape,
-    config::{Config, LogFormat},
+    app::{
+        Running,
+        config::{Config, LogFormat},
+    },
     model::{registrar::NewRegistrar, value::name::Zone},
-    server::Running,
 };
 
 #[derive(clap::Args)]

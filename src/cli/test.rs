@@ -11,14 +11,13 @@ use clap::ValueEnum;
 
 use super::{Refused, printable};
 use crate::{
-    config::Config,
+    app::{Running, config::Config},
     conformance::{Case, CaseReport, Launch, Report, Suite, Verdict, select},
     files::saved,
     model::{
         registrar::{Input, ProfilePatch, UnknownServices},
         value::time::Span,
     },
-    server::Running,
 };
 
 #[derive(clap::Args)]

@@ -11,8 +11,7 @@ use tokio::sync::oneshot;
 pub use self::action::Action;
 use crate::{
     admin::client::{CallError, Client, escape},
-    config::Config,
-    server::{Ready, Running},
+    app::{Ready, Running, config::Config},
 };
 
 /// Why the sandbox could not start, or refused a call.

@@ -1,12 +1,7 @@
-//! A running sandbox: the TLS listener and its sessions, beside the admin API and the clock.
+//! The EPP listener, its sessions and the dispatcher.
 
 mod connection;
-mod data_dir;
 mod dispatch;
-mod listener;
-mod running;
+pub mod listener;
 mod seats;
-mod session;
-mod tls;
-
-pub use self::{data_dir::Ready, running::Running};
+pub mod session;

@@ -10,7 +10,7 @@ use anyhow::{Result, bail};
 use serde_json::json;
 use tokio_rustls::rustls::ClientConfig;
 
-use crate::{admin::client::Client, cli::link::Link, server::Ready, store::Location};
+use crate::{admin::client::Client, app::Ready, cli::link::Link, store::Location};
 
 pub const PASSWORD: &str = "bench-PASS1";
 
@@ -73,7 +73,7 @@ impl Subject {
         }
         Ok(Self {
             start_time,
-            tls: crate::trust::tls(&ready.ca_file, None)?,
+            tls: crate::app::trust::tls(&ready.ca_file, None)?,
             ready,
             database,
             process,

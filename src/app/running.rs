@@ -11,17 +11,16 @@ use tokio::net::{TcpListener, TcpSocket};
 use tokio_util::{sync::CancellationToken, task::TaskTracker};
 
 use super::{
+    config::Config,
     data_dir::{DataDir, Ready},
-    listener,
-    session::Shared,
     tls,
 };
 use crate::{
     admin::{self, Engine},
-    config::Config,
     files::{fixtures, portfolio::Hints},
     model::value::{name::Zone, text::Literal, time::Time},
     registry::{Registry, Seed},
+    server::{listener, session::Shared},
     store::{Location, Store},
 };
 

@@ -19,12 +19,12 @@ use tokio_rustls::{
     },
 };
 
-use super::data_dir::DataDir;
-use crate::{
+use super::{
     config::Tls,
-    model::value::time::{Span, Time},
+    data_dir::DataDir,
     trust::{certificates, crypto},
 };
+use crate::model::value::time::{Span, Time};
 
 /// Also gives the file that a client should trust.
 pub fn acceptor(settings: &Tls, dir: &DataDir) -> Result<(TlsAcceptor, PathBuf)> {

@@ -1,0 +1,9 @@
+//! One running sandbox: its settings, data directory and certificates, and starting and stopping it.
+
+pub mod config;
+mod data_dir;
+mod running;
+mod tls;
+pub mod trust;
+
+pub use self::{data_dir::Ready, running::Running};

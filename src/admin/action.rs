@@ -86,13 +86,13 @@ pub struct Action {
     pub summary: &'static str,
     who: &'static str,
     reason: &'static str,
-    pub(super) schema: Describe,
-    pub(super) example: Value,
+    pub schema: Describe,
+    pub example: Value,
     read: Box<dyn Fn(Fields) -> Result<Maker> + Send + Sync>,
 }
 
 impl Action {
-    pub(super) fn read(&self, mut fields: Fields) -> Result<(Actor, Maker)> {
+    pub fn read(&self, mut fields: Fields) -> Result<(Actor, Maker)> {
         let actor = actor(&mut fields, self.who, Some(self.reason))?;
         // RFC 8590 §2.1 requires an `op` of a custom operation, and gives an update none.
         match (self.name, fields.get("op").is_some_and(|op| !op.is_null())) {

@@ -25,6 +25,7 @@ use super::{
     console, openapi,
     problem::{Problem, Result},
     route::{Intake, Route},
+    routes,
 };
 use crate::{model::limits::Limits, registry::Idempotency};
 
@@ -51,7 +52,7 @@ pub async fn serve(
     tasks: TaskTracker,
 ) {
     let mut paths: BTreeMap<String, MethodRouter<Arc<App>>> = BTreeMap::new();
-    for route in super::routes() {
+    for route in routes::all() {
         let Ok(filter) = MethodFilter::try_from(route.method.clone()) else { continue };
         let (methods, route) = (paths.entry(format!("{PREFIX}{}", route.path)).or_default(), Arc::new(route));
         *methods = std::mem::take(methods).on(filter, |State(app), request| handle(app, route, request));
@@ -62,10 +63,7 @@ pub async fn serve(
         .fold(Router::new(), |router, (path, methods)| router.route(&path, methods))
         .route("/healthz", get(health))
         .route("/metrics", get(metrics))
-        .route(
-            &format!("{PREFIX}/openapi.json"),
-            get(async || axum::Json(openapi::document(&super::routes()))),
-        )
+        .route(&format!("{PREFIX}/openapi.json"), get(async || axum::Json(openapi::document(&routes::all()))))
         .route("/console/sign-in", post(sign_in))
         .merge(console::router())
         .fallback(unknown)

@@ -2,28 +2,17 @@
 
 mod action;
 mod body;
-mod bulk;
 mod call;
 pub mod client;
-mod clock;
 mod console;
-mod faults;
 mod http;
 mod https;
 mod listener;
-mod load;
-mod objects;
 mod openapi;
 mod problem;
-mod registrars;
-mod requests;
 mod route;
-mod runs;
-mod scenarios;
-mod state;
-mod zones;
+mod routes;
 
-use self::route::Route;
 pub use self::{
     action::actions,
     http::{Access, serve},
@@ -65,22 +54,4 @@ impl Engine {
             cues: &self.cues,
         }
     }
-}
-
-/// Every route under `/api/v1` that needs the token. The router and OpenAPI are both made from it.
-fn routes() -> Vec<Route> {
-    let groups = [
-        objects::routes,
-        bulk::routes,
-        registrars::routes,
-        zones::routes,
-        clock::routes,
-        requests::routes,
-        faults::routes,
-        state::routes,
-        load::routes,
-        scenarios::routes,
-        runs::routes,
-    ];
-    groups.into_iter().flat_map(|group| group()).collect()
 }

@@ -5,16 +5,18 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
-use super::{
-    action::{self, Common, OPERATOR, merged},
-    call::{Limit, NoFields, read},
-    problem::Problem,
-    route::{Route, whole},
-};
-use crate::model::{
-    change_request::{RequestInfo, RequestStatus},
-    poll::message::Receipt,
-    value::text::ClientId,
+use crate::{
+    admin::{
+        action::{self, Common, OPERATOR, merged},
+        call::{Limit, NoFields, read},
+        problem::Problem,
+        route::{Route, whole},
+    },
+    model::{
+        change_request::{RequestInfo, RequestStatus},
+        poll::message::Receipt,
+        value::text::ClientId,
+    },
 };
 
 #[derive(Default, Deserialize, JsonSchema)]

@@ -5,13 +5,15 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
-use super::{
-    problem::{Problem, Result},
-    route::Route,
-};
-use crate::model::value::{
-    moment::Moment,
-    time::{Span, Time},
+use crate::{
+    admin::{
+        problem::{Problem, Result},
+        route::Route,
+    },
+    model::value::{
+        moment::Moment,
+        time::{Span, Time},
+    },
 };
 
 #[derive(Serialize, JsonSchema)]

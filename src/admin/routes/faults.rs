@@ -5,8 +5,8 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::json;
 
-use super::{call::Limit, problem::Problem, route::Route};
 use crate::{
+    admin::{call::Limit, problem::Problem, route::Route},
     lab::faults::Fault,
     model::value::{page::Page, text::ClientId},
     registry::Error,

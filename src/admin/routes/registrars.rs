@@ -5,11 +5,11 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
-use super::{
-    call::{Paging, Plain},
-    route::Route,
-};
 use crate::{
+    admin::{
+        call::{Paging, Plain},
+        route::Route,
+    },
     epp::{Response, xml},
     model::{
         object::info::Info,

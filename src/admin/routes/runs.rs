@@ -8,12 +8,12 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::json;
 
-use super::{
-    call::{Call, Fields},
-    problem::Result,
-    route::Route,
-};
 use crate::{
+    admin::{
+        call::{Call, Fields},
+        problem::Result,
+        route::Route,
+    },
     conformance::{Report, RunPlan},
     model::value::page::Page,
 };

@@ -12,12 +12,12 @@ use serde::{Deserialize, Serialize};
 use serde_json::json;
 use tokio_util::io::ReaderStream;
 
-use super::{
-    call::{Call, NoFields, Paging, Plain},
-    problem::{Problem, Result},
-    route::{Intake, Route},
-};
 use crate::{
+    admin::{
+        call::{Call, NoFields, Paging, Plain},
+        problem::{Problem, Result},
+        route::{Intake, Route},
+    },
     model::value::{
         text::{ClientId, Identifier},
         time::Time,

@@ -5,13 +5,13 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use serde_json::json;
 
-use super::{
-    action::{self, Action, Common, OPERATOR, actions, merged},
-    call::{Call, Fields, Limit, Paging, Plain, read},
-    problem::{Problem, Result},
-    route::{Route, whole},
-};
 use crate::{
+    admin::{
+        action::{self, Action, Common, OPERATOR, actions, merged},
+        call::{Call, Fields, Limit, Paging, Plain, read},
+        problem::{Problem, Result},
+        route::{Route, whole},
+    },
     model::{
         actor::Actor,
         command::Command,

@@ -5,14 +5,16 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
-use super::{
-    call::{Call, read},
-    problem::Result,
-    route::{Route, whole},
-};
-use crate::model::{
-    policy::ZonePolicy,
-    value::{name::Zone, page::Page},
+use crate::{
+    admin::{
+        call::{Call, read},
+        problem::Result,
+        route::{Route, whole},
+    },
+    model::{
+        policy::ZonePolicy,
+        value::{name::Zone, page::Page},
+    },
 };
 
 /// A zone and its rules. In a request, a rule that is left out is that of `[policy]`.

@@ -7,12 +7,12 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
-use super::{
-    call::{Call, Plain},
-    problem::{More, Problem, Result},
-    route::{Intake, Route, whole},
-};
 use crate::{
+    admin::{
+        call::{Call, Plain},
+        problem::{More, Problem, Result},
+        route::{Intake, Route, whole},
+    },
     files::{
         fixtures,
         portfolio::{DateOrder, Hints, Reading},

@@ -7,15 +7,14 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use super::{
-    action::actions,
-    bulk::PlannedBulk,
-    call::{Call, Fields},
-    objects::Planned,
-    problem::{Problem, Result},
-    route::Route,
-};
+use super::{bulk::PlannedBulk, objects::Planned};
 use crate::{
+    admin::{
+        action::actions,
+        call::{Call, Fields},
+        problem::{Problem, Result},
+        route::Route,
+    },
     files::saved,
     model::{
         poll::message::Queued,

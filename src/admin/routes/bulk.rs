@@ -12,14 +12,14 @@ use serde::{Deserialize, Serialize};
 use serde_json::json;
 use tokio::sync::mpsc;
 
-use super::{
-    Engine,
-    action::{Action, Maker, actions, merged},
-    call::{Call, Fields, read},
-    problem::{Problem, Result},
-    route::{Route, named, whole},
-};
 use crate::{
+    admin::{
+        Engine,
+        action::{Action, Maker, actions, merged},
+        call::{Call, Fields, read},
+        problem::{Problem, Result},
+        route::{Route, named, whole},
+    },
     model::{
         actor::Actor,
         poll::message::Queued,

@@ -7,7 +7,7 @@ use anyhow::Result;
 use super::{
     Refused, printable,
     remote::{Remote, items, plain},
-    state::{open, with_progress},
+    snapshots::{open, with_progress},
 };
 use crate::{admin::client::CallError, files::portfolio::DateOrder};
 

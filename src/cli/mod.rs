@@ -20,7 +20,7 @@ mod remote;
 mod scenario;
 mod send;
 mod serve;
-mod state;
+mod snapshots;
 mod test;
 mod zone;
 
@@ -68,7 +68,7 @@ enum Command {
     /// List or run scenarios
     Scenario(scenario::Args),
     #[command(flatten)]
-    State(state::Command),
+    Snapshots(snapshots::Command),
     /// Add the objects in a TOML, JSON or CSV file, all or none
     Load(load::Args),
     /// Grade an EPP client, case by case
@@ -103,7 +103,7 @@ pub fn main() -> ExitCode {
         Command::Clock(args) => clock::run(&args),
         Command::Zone(args) => zone::run(&args),
         Command::Scenario(args) => scenario::run(&args),
-        Command::State(command) => state::run(&command),
+        Command::Snapshots(command) => snapshots::run(&command),
         Command::Load(args) => load::run(&args),
         Command::Test(args) => test::run(args),
         Command::Matrix(args) => matrix::run(&args),

@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::{Registry, Result, accounts::unknown_registrar, flow::load};
+use super::{Registry, Result, flow::load, registrars::unknown_registrar};
 use crate::{
     model::{
         object::{

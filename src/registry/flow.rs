@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Error, Result, accounts::unknown_registrar};
+use super::{Error, Result, registrars::unknown_registrar};
 use crate::{
     model::{
         actor::Actor,

@@ -1,30 +1,22 @@
 //! The registry's rules. A registrar, an operator and the clock all go through the same
 //! operations, each a method of `Flow` in the file that is named after it.
 
-mod accounts;
-mod auth_info;
 mod browse;
 mod bulk;
+mod change_request;
 mod clock;
-mod contact;
-mod delete;
 mod domain;
 mod export;
-mod fixtures;
 mod flow;
-mod host;
 mod idempotency;
-mod lifecycle;
-mod lock;
 mod notify;
+mod object;
 mod passwords;
 mod poll;
 mod progress;
 mod query;
-mod request;
-mod reset;
+mod registrars;
 mod seed;
-mod transfer;
 mod zones;
 
 use std::{path::Path, sync::Arc};
@@ -33,12 +25,14 @@ use tokio::sync::watch;
 
 pub use self::{
     bulk::{BulkResult, Selection},
-    fixtures::{LoadOptions, Loaded},
     idempotency::Idempotency,
     progress::Progress,
-    seed::Seed,
+    seed::{
+        fixtures::{LoadOptions, Loaded},
+        start::Seed,
+    },
 };
-use self::{flow::Flow, passwords::Passwords, seed::Origins, zones::Served};
+use self::{flow::Flow, passwords::Passwords, seed::start::Origins, zones::Served};
 use crate::{
     model::{
         actor::Actor,

@@ -1,6 +1,6 @@
 //! A registrar's side of its message queue (RFC 5730 §2.9.2.3).
 
-use super::{Idempotency, Registry, Result, accounts::unknown_registrar};
+use super::{Idempotency, Registry, Result, registrars::unknown_registrar};
 use crate::model::{
     actor::Actor,
     poll::message::{Content, Head, Message, Receipt},

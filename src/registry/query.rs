@@ -1,6 +1,10 @@
 //! Check, info and transfer query (RFC 5730 §2.9.2).
 
-use super::{Registry, Result, auth_info::verify_optional, flow::load, transfer::expiry_after};
+use super::{
+    Registry, Result,
+    flow::load,
+    object::{auth_info::verify_optional, transfer::expiry_after},
+};
 use crate::model::{
     command::{HostsShown, Query},
     object::{

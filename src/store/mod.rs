@@ -5,6 +5,7 @@
 //! order and a *before* next to its *after*.
 
 mod batch;
+mod change_requests;
 mod conn;
 mod documents;
 mod floor;
@@ -15,7 +16,6 @@ mod open;
 mod pool;
 mod postgres;
 mod registrars;
-mod requests;
 mod snapshots;
 mod tx;
 mod whole;

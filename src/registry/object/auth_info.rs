@@ -1,6 +1,5 @@
 //! Setting and checking an object's authInfo, plainly or as RFC 9154 asks.
 
-use super::{Result, flow::Flow};
 use crate::{
     model::{
         object::{
@@ -13,6 +12,7 @@ use crate::{
             refusal::{Code, Refusal},
         },
     },
+    registry::{Result, flow::Flow},
     store::Conn,
 };
 

@@ -1,31 +1,33 @@
 //! Domain and contact transfers (RFC 5730 §2.9.3.4, RFC 5731 §3.2.4, RFC 5733 §3.2.4).
 
-use super::{
-    Result,
-    auth_info::{verify, verify_optional},
-    flow::{Flow, load},
-};
-use crate::model::{
-    command::TransferCommand,
-    object::{
-        domain::DomainData,
-        kinds::Host,
-        record::{Data, Object},
-        transfer::{Transfer, TransferOp, TransferStatus},
+use super::auth_info::{verify, verify_optional};
+use crate::{
+    model::{
+        command::TransferCommand,
+        object::{
+            domain::DomainData,
+            kinds::Host,
+            record::{Data, Object},
+            transfer::{Transfer, TransferOp, TransferStatus},
+        },
+        outcome::Outcome,
+        policy::Policy,
+        poll::{
+            change::Alteration,
+            message::{Completion, Message},
+        },
+        value::{
+            grace::RgpStatus,
+            key::Key,
+            refusal::{Code, Refusal},
+            status::Prohibition,
+            text::ClientId,
+            time::{Period, Time},
+        },
     },
-    outcome::Outcome,
-    policy::Policy,
-    poll::{
-        change::Alteration,
-        message::{Completion, Message},
-    },
-    value::{
-        grace::RgpStatus,
-        key::Key,
-        refusal::{Code, Refusal},
-        status::Prohibition,
-        text::ClientId,
-        time::{Period, Time},
+    registry::{
+        Result,
+        flow::{Flow, load},
     },
 };
 

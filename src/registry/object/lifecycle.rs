@@ -1,14 +1,16 @@
 //! What the clock does to an object when its time comes.
 
-use super::{Result, flow::Flow};
-use crate::model::{
-    command::TransferCommand,
-    object::{
-        kinds::Domain,
-        record::{Data, Deletion, Event, Object},
+use crate::{
+    model::{
+        command::TransferCommand,
+        object::{
+            kinds::Domain,
+            record::{Data, Deletion, Event, Object},
+        },
+        policy::ZonePolicy,
+        value::grace::Phase,
     },
-    policy::ZonePolicy,
-    value::grace::Phase,
+    registry::{Result, flow::Flow},
 };
 
 impl Flow<'_> {

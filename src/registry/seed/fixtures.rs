@@ -7,29 +7,31 @@ use std::{
 
 use serde::{Deserialize, Serialize};
 
-use super::{
-    Error, Idempotency, Progress, Registry, Result,
-    flow::{Audience, Flow},
-    passwords::Passwords,
-};
-use crate::model::{
-    actor::Actor,
-    command::{Command, NewDomain, NewHost, Origin},
-    draft::{Draft, FixtureFile},
-    flaw::{Flaw, Flaws, SKIP},
-    object::{
-        contact::ContactData,
-        domain::DomainData,
-        host::{HostData, check_glue},
+use crate::{
+    model::{
+        actor::Actor,
+        command::{Command, NewDomain, NewHost, Origin},
+        draft::{Draft, FixtureFile},
+        flaw::{Flaw, Flaws, SKIP},
+        object::{
+            contact::ContactData,
+            domain::DomainData,
+            host::{HostData, check_glue},
+        },
+        policy::NsForm,
+        registrar::Registrar,
+        value::{
+            key::Kind,
+            name::{DomainName, Zone},
+            refusal::{Code, Refusal},
+            text::{ClientId, Literal, Who},
+            time::Time,
+        },
     },
-    policy::NsForm,
-    registrar::Registrar,
-    value::{
-        key::Kind,
-        name::{DomainName, Zone},
-        refusal::{Code, Refusal},
-        text::{ClientId, Literal, Who},
-        time::Time,
+    registry::{
+        Error, Idempotency, Progress, Registry, Result,
+        flow::{Audience, Flow},
+        passwords::Passwords,
     },
 };
 

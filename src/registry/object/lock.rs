@@ -1,11 +1,13 @@
 //! URS, UDRP and registry locks. They overlap, and lifting one leaves the others.
 
-use super::{Result, flow::Flow};
-use crate::model::{
-    object::record::{Data, Object},
-    outcome::Outcome,
-    poll::change::Alteration,
-    value::{case::Case, key::Key, refusal::Code, status::Lock, text::CaseId},
+use crate::{
+    model::{
+        object::record::{Data, Object},
+        outcome::Outcome,
+        poll::change::Alteration,
+        value::{case::Case, key::Key, refusal::Code, status::Lock, text::CaseId},
+    },
+    registry::{Result, flow::Flow},
 };
 
 impl Flow<'_> {

@@ -2,25 +2,27 @@
 
 use std::collections::BTreeSet;
 
-use super::{
-    Result,
-    flow::{Audience, Flow, load},
-};
-use crate::model::{
-    object::{
-        kinds::{Domain, Host},
-        record::{Data, Deletion, Object},
+use crate::{
+    model::{
+        object::{
+            kinds::{Domain, Host},
+            record::{Data, Deletion, Object},
+        },
+        outcome::Outcome,
+        poll::{
+            change::{Alteration, Purge},
+            message::{Completion, Message},
+        },
+        value::{
+            grace::{Phase, RgpStatus},
+            key::Key,
+            refusal::{Code, Refusal},
+            status::Prohibition,
+        },
     },
-    outcome::Outcome,
-    poll::{
-        change::{Alteration, Purge},
-        message::{Completion, Message},
-    },
-    value::{
-        grace::{Phase, RgpStatus},
-        key::Key,
-        refusal::{Code, Refusal},
-        status::Prohibition,
+    registry::{
+        Result,
+        flow::{Audience, Flow, load},
     },
 };
 

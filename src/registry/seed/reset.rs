@@ -1,8 +1,6 @@
 //! Going back to what the configuration and its fixtures describe.
 
-use super::{
-    Idempotency, Progress, Registry, Result, accounts::unknown_registrar, flow::Flow, seed::Origins,
-};
+use super::start::Origins;
 use crate::{
     model::{
         actor::Actor,
@@ -18,6 +16,7 @@ use crate::{
             time::Time,
         },
     },
+    registry::{Idempotency, Progress, Registry, Result, flow::Flow, registrars::unknown_registrar},
     store::Filter,
 };
 

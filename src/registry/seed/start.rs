@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Registry, Result, fixtures::Loadable, flow::Flow, passwords::Passwords};
+use super::fixtures::Loadable;
 use crate::{
     model::{
         actor::Actor,
@@ -11,6 +11,7 @@ use crate::{
         registrar::{NewRegistrar, Registrar},
         value::{key::Kind, time::Time},
     },
+    registry::{Registry, Result, flow::Flow, passwords::Passwords},
     store::{Filter, Shelf, Store},
 };
 
@@ -55,7 +56,7 @@ impl Origins {
 }
 
 impl Registry {
-    pub(super) async fn plant(&self) -> Result<()> {
+    pub(in crate::registry) async fn plant(&self) -> Result<()> {
         let (origins, progress) = (self.origins.clone(), self.progress.clone());
         self.transact(Actor::clock(), |flow| {
             Box::pin(async move {

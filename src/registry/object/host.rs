@@ -1,19 +1,21 @@
 //! Host create and update (RFC 5732 §3.2.1, §3.2.5).
 
-use super::{
-    Result,
-    flow::{Flow, load},
-};
-use crate::model::{
-    command::{HostChange, HostItems, NewHost, Origin, Update},
-    object::{
-        domain::DomainData,
-        host::{ADDRESSES, HostData, MAX_ADDRESSES, check_glue},
-        kinds::{Domain, Host},
+use crate::{
+    model::{
+        command::{HostChange, HostItems, NewHost, Origin, Update},
+        object::{
+            domain::DomainData,
+            host::{ADDRESSES, HostData, MAX_ADDRESSES, check_glue},
+            kinds::{Domain, Host},
+        },
+        outcome::Outcome,
+        poll::change::Alteration,
+        value::{key::Key, name::DomainName, refusal::Code, text::ClientId},
     },
-    outcome::Outcome,
-    poll::change::Alteration,
-    value::{key::Key, name::DomainName, refusal::Code, text::ClientId},
+    registry::{
+        Result,
+        flow::{Flow, load},
+    },
 };
 
 impl Flow<'_> {

@@ -1,19 +1,21 @@
 //! Contact create and update (RFC 5733 §3.2.1, §3.2.5).
 
-use super::{Result, flow::Flow};
-use crate::model::{
-    command::{ContactChange, ContactItems, Origin, PostalChange, Update},
-    object::{
-        contact::{ContactData, PostalInfo, distinct_forms},
-        kinds::Contact,
+use crate::{
+    model::{
+        command::{ContactChange, ContactItems, Origin, PostalChange, Update},
+        object::{
+            contact::{ContactData, PostalInfo, distinct_forms},
+            kinds::Contact,
+        },
+        outcome::Outcome,
+        poll::change::Alteration,
+        value::{
+            auth::AuthInfo,
+            key::Key,
+            refusal::{Code, Refusal},
+        },
     },
-    outcome::Outcome,
-    poll::change::Alteration,
-    value::{
-        auth::AuthInfo,
-        key::Key,
-        refusal::{Code, Refusal},
-    },
+    registry::{Result, flow::Flow},
 };
 
 impl Flow<'_> {

@@ -1,0 +1,5 @@
+//! What the configuration and its fixtures describe: loading it, and going back to it.
+
+pub mod fixtures;
+pub mod reset;
+pub mod start;

@@ -137,7 +137,8 @@ impl Launch {
             false => None,
         };
         for _ in (1..ATTEMPTS).filter(|_| case.fault.is_some()) {
-            if !matches!(ending, Ending::Hung) && ground.registry.account(&staged.registrar).await?.queued > 0
+            if !matches!(ending, Ending::Hung)
+                && ground.registry.registrar(&staged.registrar).await?.queued > 0
             {
                 ending = self.attempt(&mut command, &mut output).await?;
             }

@@ -110,13 +110,13 @@ impl Runs {
         let (registrar, suite, seed) =
             (plan.registrar, plan.suite.unwrap_or(Suite::ChangePoll), plan.seed.unwrap_or_else(rand::random));
         let cases = select(&[suite], &plan.cases).map_err(|why| Code::Policy.because(why).field("cases"))?;
-        match ground.registry.account(&registrar).await {
-            Ok(account) if account.queued == 0 => {}
-            Ok(account) => {
+        match ground.registry.registrar(&registrar).await {
+            Ok(found) if found.queued == 0 => {}
+            Ok(found) => {
                 return Err(Code::Policy
                     .because(format!(
                         "{registrar} has {} messages waiting; drain its queue first",
-                        account.queued
+                        found.queued
                     ))
                     .conflict()
                     .into());

@@ -7,7 +7,7 @@ use ring::digest::{SHA256, digest};
 
 use crate::model::{
     actor::Actor,
-    change_request::RequestCommand,
+    change_request::ChangeRequestCommand,
     command::{
         Command, ContactItems, DomainItems, HostItems, NewDomain, NewHost, Origin, TransferCommand, Update,
     },
@@ -19,15 +19,15 @@ use crate::model::{
         key::{Key, Kind},
         name::{DomainName, Zone},
         status::{Status, StatusEntry},
-        text::{ClientId, FreeText, Identifier, RequestId, TrId},
+        text::{ChangeRequestId, ClientId, FreeText, Identifier, TrId},
         time::{Period, Span, Time},
     },
 };
 
 pub enum Step {
     Run(Actor, Box<Command>),
-    Request(Actor, RequestId, RequestCommand),
-    Approve(Actor, RequestId),
+    Request(Actor, ChangeRequestId, ChangeRequestCommand),
+    Approve(Actor, ChangeRequestId),
     Notice(FreeText),
     /// Takes back the messages so far, which were only set-up.
     Forget,

@@ -35,7 +35,7 @@ impl Ground<'_> {
     pub(super) async fn enrol(&self, id: &ClientId, profile: ProfilePatch) -> Result<String, Error> {
         let password = Alphanumeric.sample_string(&mut rand::rng(), 16);
         self.registry
-            .create_account(
+            .create_registrar(
                 &NewRegistrar {
                     id: id.clone(),
                     password: valid(&password),
@@ -51,7 +51,7 @@ impl Ground<'_> {
     /// Makes sure of the registrar on the other side of transfers.
     pub(super) async fn enrol_rival(&self) -> Result<(), Error> {
         let rival = self.script(0, "", None).rival;
-        match self.registry.account(&rival).await {
+        match self.registry.registrar(&rival).await {
             Err(Error::Refused(_)) => self.enrol(&rival, ProfilePatch::default()).await.map(drop),
             found => found.map(drop),
         }

@@ -9,9 +9,9 @@ use super::{
     xml::{Element, Ns},
 };
 use crate::model::{
-    change_request::{Attributes, RequestCommand, RequestInfo},
+    change_request::{Attributes, ChangeRequestCommand, ChangeRequestInfo},
     service::Service,
-    value::{priority::Priority, refusal::Code, text::RequestId},
+    value::{priority::Priority, refusal::Code, text::ChangeRequestId},
 };
 
 const NS: Ns = Ns::Known(Service::Change);
@@ -50,29 +50,29 @@ fn is_category(text: &str) -> bool {
     text == "." || (is_label && (2..=63).contains(&text.len()))
 }
 
-pub fn request_id(parent: &Element) -> Result<RequestId> {
+pub fn change_request_id(parent: &Element) -> Result<ChangeRequestId> {
     parent.need("requestID")?.value()
 }
 
 pub fn read(element: &Element) -> Result<Body> {
     let command = match &*element.name {
-        "check" => return Ok(Body::CheckRequests(element.each("requestID", Element::value)?)),
-        "info" => return Ok(Body::RequestInfo(request_id(element)?)),
+        "check" => return Ok(Body::CheckChangeRequests(element.each("requestID", Element::value)?)),
+        "info" => return Ok(Body::ChangeRequestInfo(change_request_id(element)?)),
         "create" => {
             let Attributes { priority, categories, .. } = attributes(element)?;
-            RequestCommand::Create {
+            ChangeRequestCommand::Create {
                 priority: priority.unwrap_or_default(),
                 categories,
                 description: element.need("desc")?.value()?,
             }
         }
-        "delete" => RequestCommand::Delete,
-        _ if element.get("clear").is_some() => RequestCommand::Clear,
-        _ if element.get("submit").is_some() => RequestCommand::Submit,
-        _ if element.get("withdraw").is_some() => RequestCommand::Withdraw,
-        _ => RequestCommand::Update(attributes(element.need("upAttrs")?)?),
+        "delete" => ChangeRequestCommand::Delete,
+        _ if element.get("clear").is_some() => ChangeRequestCommand::Clear,
+        _ if element.get("submit").is_some() => ChangeRequestCommand::Submit,
+        _ if element.get("withdraw").is_some() => ChangeRequestCommand::Withdraw,
+        _ => ChangeRequestCommand::Update(attributes(element.need("upAttrs")?)?),
     };
-    Ok(Body::ChangeRequest(request_id(element)?, command))
+    Ok(Body::ChangeRequest(change_request_id(element)?, command))
 }
 
 fn attributes(parent: &Element) -> Result<Attributes> {
@@ -89,13 +89,13 @@ fn attributes(parent: &Element) -> Result<Attributes> {
     })
 }
 
-pub fn check_data(answers: &[(RequestId, bool)]) -> Element {
+pub fn check_data(answers: &[(ChangeRequestId, bool)]) -> Element {
     NS.element("chkData")
         .children(answers.iter().map(|(id, exists)| NS.leaf("cd", id).flag("exists", *exists)))
 }
 
 /// The schema requires `upDate` and `upID` of a request that was never changed, against the prose.
-pub fn info_data(request: &RequestInfo) -> Element {
+pub fn info_data(request: &ChangeRequestInfo) -> Element {
     let actions = request.actions.iter().map(|action| {
         (NS.element("action").child(NS.leaf("requestID", &request.id)))
             .children(NS.leaves("cltrid", &action.trid.cl_trid))

@@ -8,7 +8,7 @@ use super::{
     xml::{Element, Ns},
 };
 use crate::model::{
-    command::{Command, ContactChange, ContactItems, HostsShown, PostalChange, Query, Update},
+    command::{Command, ContactItems, ContactValues, HostsShown, PostalValues, Query, Update},
     object::{
         contact::{Address, ContactData, Disclose, Phone, PhoneNumber, PostalInfo},
         info::Info,
@@ -185,16 +185,16 @@ fn disclose(element: &Element) -> Result<Disclose> {
     Ok(Disclose { flag, fields: element.children.iter().filter_map(field).collect() })
 }
 
-fn change(element: &Element) -> Result<ContactChange> {
+fn change(element: &Element) -> Result<ContactValues> {
     let postal_change = |postal: &Element| {
-        Ok(PostalChange {
+        Ok(PostalValues {
             form: postal.attribute_value("type")?.unwrap_or_default(),
             name: postal.maybe("name", Element::line_value)?,
             org: postal.maybe("org", Element::optional_line)?,
             addr: postal.maybe("addr", address)?,
         })
     };
-    Ok(ContactChange {
+    Ok(ContactValues {
         postal_info: element.each("postalInfo", postal_change)?,
         voice: element.maybe("voice", phone)?,
         fax: element.maybe("fax", phone)?,

@@ -9,7 +9,7 @@ use super::{
     xml::{Element, Ns},
 };
 use crate::model::{
-    command::{Command, CurrentExpiry, DomainChange, DomainItems, NewDomain, Query, Update},
+    command::{Command, CurrentExpiry, DomainItems, DomainValues, NewDomain, Query, Update},
     object::{
         domain::{DomainContact, NameServer},
         info::{DomainInfo, Info},
@@ -200,8 +200,8 @@ fn name_server(element: &Element) -> Result<NameServer> {
     })
 }
 
-fn change(element: &Element) -> Result<DomainChange> {
-    Ok(DomainChange {
+fn change(element: &Element) -> Result<DomainValues> {
+    Ok(DomainValues {
         registrant: element.maybe("registrant", Element::optional_line)?,
         auth_info: element.maybe("authInfo", object::auth_info)?,
         ..Default::default()

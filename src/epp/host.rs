@@ -10,7 +10,7 @@ use super::{
     xml::{Element, Ns},
 };
 use crate::model::{
-    command::{Command, HostChange, HostItems, HostsShown, NewHost, Query, Update},
+    command::{Command, HostItems, HostValues, HostsShown, NewHost, Query, Update},
     object::info::{HostInfo, Info},
     service::Service,
     value::{
@@ -75,7 +75,7 @@ pub fn read(element: &Element, client: &ClientId) -> Result<Asked> {
             let update = Update {
                 add: element.maybe("add", items)?.unwrap_or_default(),
                 remove: element.maybe("rem", items)?.unwrap_or_default(),
-                change: HostChange { name: element.maybe("chg", |change| change.need("name")?.value())? },
+                change: HostValues { name: element.maybe("chg", |change| change.need("name")?.value())? },
                 op: None,
             };
             Command::UpdateHost(name, update).into()

@@ -14,13 +14,13 @@ use super::{
     xml::{self, Element, Ns},
 };
 use crate::model::{
-    change_request::RequestCommand,
+    change_request::ChangeRequestCommand,
     command::{Command, Query},
     registrar::Profile,
     service::{Service, Services},
     value::{
         refusal::{Code, Refusal},
-        text::{ClientId, Excerpt, RequestId, TransactionId},
+        text::{ChangeRequestId, ClientId, Excerpt, TransactionId},
     },
 };
 
@@ -99,9 +99,9 @@ pub enum Body {
     Ack(String),
     Query(Query),
     Command(Box<Command>),
-    CheckRequests(Vec<RequestId>),
-    RequestInfo(RequestId),
-    ChangeRequest(RequestId, RequestCommand),
+    CheckChangeRequests(Vec<ChangeRequestId>),
+    ChangeRequestInfo(ChangeRequestId),
+    ChangeRequest(ChangeRequestId, ChangeRequestCommand),
 }
 
 /// A frame as XML, before it is read as a command.
@@ -383,7 +383,7 @@ fn extend(
         let is_repeat = extensions.iter().take(at).any(|earlier| earlier.ns == extension.ns);
         match (extension.ns.service(), &*extension.name, &mut command) {
             _ if is_repeat => return Err(misplaced(extension)),
-            (Some(Service::ChangeLink), ..) => link = Some(change::request_id(extension)?),
+            (Some(Service::ChangeLink), ..) => link = Some(change::change_request_id(extension)?),
             (Some(Service::SecDns), "create", Command::CreateDomain(_, new)) => {
                 secdns::create(extension, new)?
             }
@@ -415,7 +415,7 @@ fn extend(
         return Err(object.reject(Code::Missing, "has nothing to add, remove or change"));
     }
     Ok(match link {
-        Some(id) => Body::ChangeRequest(id, RequestCommand::Link(command.into())),
+        Some(id) => Body::ChangeRequest(id, ChangeRequestCommand::Link(command.into())),
         None => Body::Command(command.into()),
     })
 }

@@ -73,9 +73,9 @@ impl From<Outcome> for Response {
                 }
                 _ => Code::Pending.into(),
             },
-            Outcome::RequestsChecked(answers) => with(Code::Ok, change::check_data(&answers)),
-            Outcome::RequestInfo(request) => with(Code::Ok, change::info_data(&request)),
-            Outcome::RequestUpdated(receipt) => with(Code::Ok, change::update_data(receipt.as_deref())),
+            Outcome::ChangeRequestsChecked(answers) => with(Code::Ok, change::check_data(&answers)),
+            Outcome::ChangeRequestInfo(request) => with(Code::Ok, change::info_data(&request)),
+            Outcome::ChangeRequestUpdated(receipt) => with(Code::Ok, change::update_data(receipt.as_deref())),
         }
     }
 }

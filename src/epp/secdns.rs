@@ -7,7 +7,7 @@ use super::{
     xml::{Element, Ns},
 };
 use crate::model::{
-    command::{DomainChange, DomainItems, NewDomain, Update},
+    command::{DomainItems, DomainValues, NewDomain, Update},
     service::Service,
     value::dnssec::{DnsKey, Dnssec, Ds},
 };
@@ -67,7 +67,7 @@ pub fn create(element: &Element, new: &mut NewDomain) -> Result<()> {
 /// Every update takes effect at once, so `urgent` asks for nothing more.
 pub fn update(
     element: &Element,
-    Update { add, remove, change, .. }: &mut Update<DomainItems, DomainChange>,
+    Update { add, remove, change, .. }: &mut Update<DomainItems, DomainValues>,
 ) -> Result<()> {
     (add.ds, add.keys) = element.maybe("add", records)?.unwrap_or_default();
     (remove.ds, remove.keys) = element.maybe("rem", records)?.unwrap_or_default();

@@ -89,11 +89,11 @@ impl Tap {
 
 pub struct Transcript {
     max_bytes: usize,
-    state: Mutex<State>,
+    kept: Mutex<Kept>,
 }
 
 #[derive(Default)]
-struct State {
+struct Kept {
     ring: Ring,
     last_id: i64,
     taps: Vec<Weak<Tap>>,
@@ -101,12 +101,11 @@ struct State {
 
 impl Transcript {
     pub fn new(max_bytes: usize) -> Self {
-        Self { max_bytes, state: Mutex::default() }
+        Self { max_bytes, kept: Mutex::default() }
     }
 
     pub fn tap(&self, registrar: ClientId) -> Arc<Tap> {
-        let (tap, taps) =
-            (Arc::new(Tap { registrar, ring: Mutex::default() }), &mut locked(&self.state).taps);
+        let (tap, taps) = (Arc::new(Tap { registrar, ring: Mutex::default() }), &mut locked(&self.kept).taps);
         taps.retain(|tap| tap.strong_count() > 0);
         taps.push(Arc::downgrade(&tap));
         tap
@@ -114,16 +113,16 @@ impl Transcript {
 
     /// Gives the entry its id and its frame, and drops the oldest entries to make room.
     pub fn push(&self, mut entry: Entry, xml: impl FnOnce() -> String) {
-        if self.max_bytes == 0 && locked(&self.state).taps.is_empty() {
+        if self.max_bytes == 0 && locked(&self.kept).taps.is_empty() {
             return;
         }
         entry.xml = xml();
         entry.xml.truncate(entry.xml.floor_char_boundary(MAX_FRAME));
         entry.xml.shrink_to_fit();
-        let mut state = locked(&self.state);
-        state.last_id += 1;
-        entry.id = state.last_id;
-        for tap in state
+        let mut kept = locked(&self.kept);
+        kept.last_id += 1;
+        entry.id = kept.last_id;
+        for tap in kept
             .taps
             .iter()
             .filter_map(Weak::upgrade)
@@ -131,22 +130,22 @@ impl Transcript {
         {
             locked(&tap.ring).push(entry.clone(), MAX_TAP);
         }
-        state.ring.push(entry, self.max_bytes);
+        kept.ring.push(entry, self.max_bytes);
     }
 
     /// The first `limit` entries after an id, or with `latest`, the last.
     pub fn read(&self, registrar: Option<&ClientId>, after: i64, limit: usize, latest: bool) -> Vec<Entry> {
-        let state = locked(&self.state);
+        let kept = locked(&self.kept);
         let wanted = |entry: &&Entry| {
             entry.id > after && registrar.is_none_or(|id| entry.registrar.as_ref() == Some(id))
         };
-        let entries = state.ring.entries.iter().filter(wanted);
+        let entries = kept.ring.entries.iter().filter(wanted);
         let skipped = if latest { entries.clone().count().saturating_sub(limit) } else { 0 };
         entries.skip(skipped).take(limit).cloned().collect()
     }
 
     pub fn clear(&self, registrar: Option<&ClientId>) {
-        let ring = &mut locked(&self.state).ring;
+        let ring = &mut locked(&self.kept).ring;
         ring.entries.retain(|entry| registrar.is_some() && entry.registrar.as_ref() != registrar);
         ring.bytes = ring.entries.iter().map(Entry::size).sum();
     }

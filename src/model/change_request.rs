@@ -10,7 +10,7 @@ use super::{
     value::{
         priority::Priority,
         refusal::{Code, Refusal},
-        text::{self, ClientId, RequestId, TrId, checked_text},
+        text::{self, ChangeRequestId, ClientId, TrId, checked_text},
         time::Time,
     },
 };
@@ -31,7 +31,8 @@ checked_text!(Description, |text| text::token(text, 1, 256));
 )]
 #[serde(rename_all = "lowercase")]
 #[strum(serialize_all = "lowercase")]
-pub enum RequestStatus {
+#[schemars(rename = "RequestStatus")]
+pub enum ChangeRequestStatus {
     Initial,
     Submitted,
     Completed,
@@ -42,14 +43,15 @@ pub enum RequestStatus {
 
 /// A change request as info responses, poll messages and the operator see it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-pub struct RequestInfo {
-    pub id: RequestId,
+#[schemars(rename = "RequestInfo")]
+pub struct ChangeRequestInfo {
+    pub id: ChangeRequestId,
     pub registrar: ClientId,
     pub priority: Priority,
     /// As the registrar wrote them.
     pub categories: Vec<String>,
     pub description: Description,
-    pub status: RequestStatus,
+    pub status: ChangeRequestStatus,
     pub created_at: Time,
     pub updated_at: Time,
     pub updated_by: ClientId,
@@ -73,14 +75,14 @@ pub struct Action {
 pub struct ChangeRequest {
     /// Orders the requests that fall due at the same instant.
     pub number: i64,
-    pub info: RequestInfo,
+    pub info: ChangeRequestInfo,
     /// One for each of `info.actions`. They are kept apart because they can hold authInfo.
     pub commands: Vec<Command>,
 }
 
 impl ChangeRequest {
-    pub fn require(&self, status: RequestStatus, what: impl fmt::Display) -> Result<(), Refusal> {
-        let RequestInfo { id, status: actual, .. } = &self.info;
+    pub fn require(&self, status: ChangeRequestStatus, what: impl fmt::Display) -> Result<(), Refusal> {
+        let ChangeRequestInfo { id, status: actual, .. } = &self.info;
         if *actual == status {
             return Ok(());
         }
@@ -99,7 +101,7 @@ pub struct Attributes {
 
 /// What a registrar can do to one change request.
 #[derive(Debug)]
-pub enum RequestCommand {
+pub enum ChangeRequestCommand {
     Create { priority: Priority, categories: Vec<String>, description: Description },
     Update(Attributes),
     Link(Box<Command>),

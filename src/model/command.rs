@@ -62,9 +62,9 @@ pub enum Command {
     CreateDomain(Origin, NewDomain),
     CreateHost(Origin, NewHost),
     CreateContact(Origin, ContactData, Option<AuthInfo>),
-    UpdateDomain(DomainName, Update<DomainItems, DomainChange>),
-    UpdateHost(DomainName, Update<HostItems, HostChange>),
-    UpdateContact(ContactId, Update<ContactItems, ContactChange>),
+    UpdateDomain(DomainName, Update<DomainItems, DomainValues>),
+    UpdateHost(DomainName, Update<HostItems, HostValues>),
+    UpdateContact(ContactId, Update<ContactItems, ContactValues>),
     Renew {
         name: DomainName,
         current_expiry: Option<CurrentExpiry>,
@@ -140,8 +140,8 @@ impl Command {
             Self::CreateDomain(_, NewDomain { auth_info, .. }) | Self::CreateContact(_, _, auth_info) => {
                 auth_info.as_mut()
             }
-            Self::UpdateDomain(_, Update { change: DomainChange { auth_info, .. }, .. })
-            | Self::UpdateContact(_, Update { change: ContactChange { auth_info, .. }, .. }) => {
+            Self::UpdateDomain(_, Update { change: DomainValues { auth_info, .. }, .. })
+            | Self::UpdateContact(_, Update { change: ContactValues { auth_info, .. }, .. }) => {
                 auth_info.as_mut()?.as_mut()
             }
             _ => None,
@@ -190,15 +190,15 @@ pub struct NewHost {
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub struct Update<Items: Default, Change: Default> {
+pub struct Update<Items: Default, Values: Default> {
     pub add: Items,
     pub remove: Items,
-    pub change: Change,
+    pub change: Values,
     /// Reports the update as a custom operation of this name.
     pub op: Option<Identifier>,
 }
 
-impl<Items: Default + PartialEq, Change: Default + PartialEq> Update<Items, Change> {
+impl<Items: Default + PartialEq, Values: Default + PartialEq> Update<Items, Values> {
     pub fn is_empty(&self) -> bool {
         *self == Self::default()
     }
@@ -217,7 +217,8 @@ pub struct DomainItems {
 /// In each `Option<Option<_>>`, `Some(None)` removes the value.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub struct DomainChange {
+#[schemars(rename = "DomainChange")]
+pub struct DomainValues {
     #[serde(deserialize_with = "nullable", skip_serializing_if = "Option::is_none")]
     pub registrant: Option<Option<ContactId>>,
     #[serde(deserialize_with = "nullable", skip_serializing_if = "Option::is_none")]
@@ -236,7 +237,8 @@ pub struct HostItems {
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub struct HostChange {
+#[schemars(rename = "HostChange")]
+pub struct HostValues {
     pub name: Option<DomainName>,
 }
 
@@ -248,8 +250,9 @@ pub struct ContactItems {
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub struct ContactChange {
-    pub postal_info: Vec<PostalChange>,
+#[schemars(rename = "ContactChange")]
+pub struct ContactValues {
+    pub postal_info: Vec<PostalValues>,
     #[serde(deserialize_with = "nullable", skip_serializing_if = "Option::is_none")]
     pub voice: Option<Option<Phone>>,
     #[serde(deserialize_with = "nullable", skip_serializing_if = "Option::is_none")]
@@ -262,7 +265,8 @@ pub struct ContactChange {
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub struct PostalChange {
+#[schemars(rename = "PostalChange")]
+pub struct PostalValues {
     #[serde(rename = "type")]
     pub form: PostalForm,
     pub name: Option<PostalLine>,

@@ -1,12 +1,12 @@
 //! What the registry answers to a command that it did not refuse.
 
 use super::{
-    change_request::RequestInfo,
+    change_request::ChangeRequestInfo,
     object::{info::Info, transfer::Transfer},
     value::{
         key::{Key, Kind},
         name::DomainName,
-        text::RequestId,
+        text::ChangeRequestId,
         time::Time,
     },
 };
@@ -32,10 +32,10 @@ pub enum Outcome {
     /// Recorded in a change request, with what the command would come to if it ran now.
     Linked(Box<Outcome>),
     /// Whether each id is taken.
-    RequestsChecked(Vec<(RequestId, bool)>),
-    RequestInfo(Box<RequestInfo>),
+    ChangeRequestsChecked(Vec<(ChangeRequestId, bool)>),
+    ChangeRequestInfo(Box<ChangeRequestInfo>),
     /// With the receipt of a submit.
-    RequestUpdated(Option<String>),
+    ChangeRequestUpdated(Option<String>),
 }
 
 #[derive(Debug)]

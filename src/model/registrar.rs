@@ -1,4 +1,4 @@
-//! Registrar accounts, and the profile that says how the server treats each.
+//! Registrars, and the profile that says how the server treats each.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -111,7 +111,8 @@ pub struct RegistrarPatch {
 
 /// A registrar as the admin API shows it.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-pub struct Account {
+#[schemars(rename = "Account")]
+pub struct RegistrarView {
     pub id: ClientId,
     pub client_cert_sha256: Option<Fingerprint>,
     pub profile: Profile,
@@ -119,7 +120,7 @@ pub struct Account {
     pub queued: i64,
 }
 
-impl Account {
+impl RegistrarView {
     pub fn new(registrar: Registrar, queued: i64) -> Self {
         let Registrar { id, client_cert_sha256, profile, .. } = registrar;
         Self { id, client_cert_sha256, profile, queued }
@@ -146,7 +147,7 @@ impl NewRegistrar {
         }
     }
 
-    /// The accounts that exist unless the configuration lists others. Their passwords are public.
+    /// The registrars that exist unless the configuration lists others. Their passwords are public.
     pub fn defaults() -> Vec<Self> {
         [Self::new("ClientX", "foo-BAR2"), Self::new("ClientY", "bar-FOO2")].into_iter().flatten().collect()
     }

@@ -33,7 +33,7 @@ impl Registry {
 
     pub async fn now(&self) -> Result<Time> {
         let (mut conn, served) = (self.store.read().await?, self.served.borrow().clone());
-        let state = conn.state().await?;
+        let state = conn.counters().await?;
         self.note_served(served.at(state.revision, &self.configured, &mut conn).await?);
         self.seen.send_replace(state);
         Ok(state.clock.now(self.real_time()))
@@ -127,7 +127,7 @@ impl Flow<'_> {
     }
 
     async fn run_due(&mut self, due: &Due) -> Result<()> {
-        let Some(kind) = due.kind else { return self.approve_request(&due.name).await.map(drop) };
+        let Some(kind) = due.kind else { return self.approve_change_request(&due.name).await.map(drop) };
         for_kind!(kind, T => match self.tx.object_by_id::<T>(due.id).await? {
             Some(object) => self.run_event(object).await,
             None => Ok(()),

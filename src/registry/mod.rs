@@ -42,7 +42,7 @@ use crate::{
         poll::message::Receipt,
         value::{refusal::Refusal, time::Time},
     },
-    store::{State, Store, StoreError, Work},
+    store::{Counters, Store, StoreError, Work},
 };
 
 #[derive(Debug, thiserror::Error)]
@@ -80,7 +80,7 @@ pub struct Registry {
     /// A frozen clock moves only when it is advanced.
     frozen: bool,
     /// The store's state as last seen, for what must not wait for a query.
-    seen: watch::Sender<State>,
+    seen: watch::Sender<Counters>,
     origins: Arc<Origins>,
     progress: Arc<Progress>,
     /// The folder for scratch files.
@@ -99,7 +99,7 @@ impl Registry {
         seed: Seed,
         scratch: &Path,
     ) -> Result<Self> {
-        let seen = watch::Sender::new(store.read().await?.state().await?);
+        let seen = watch::Sender::new(store.read().await?.counters().await?);
         let passwords = Arc::new(Passwords::new());
         let origins = Arc::new(Origins::prepare(seed, &store, &passwords).await?);
         let registry = Self {

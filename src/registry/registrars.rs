@@ -1,9 +1,9 @@
-//! Registrar accounts: making and changing them, and logging in.
+//! Registrars: making and changing them, and logging in.
 
 use super::{Error, Idempotency, Registry, Result, flow::Flow};
 use crate::model::{
     actor::Actor,
-    registrar::{Account, Fingerprint, NewRegistrar, Profile, Registrar, RegistrarPatch},
+    registrar::{Fingerprint, NewRegistrar, Profile, Registrar, RegistrarPatch, RegistrarView},
     value::{
         auth::Password,
         page::Page,
@@ -17,10 +17,10 @@ pub fn unknown_registrar(id: &ClientId) -> Refusal {
 }
 
 impl Registry {
-    pub async fn account(&self, id: &ClientId) -> Result<Account> {
+    pub async fn registrar(&self, id: &ClientId) -> Result<RegistrarView> {
         let (registrar, queued) =
             self.store.read().await?.registrar(id).await?.ok_or_else(|| unknown_registrar(id))?;
-        Ok(Account::new(registrar, queued))
+        Ok(RegistrarView::new(registrar, queued))
     }
 
     /// Changes whenever a registrar does. Another server's change shows within one tick.
@@ -28,28 +28,32 @@ impl Registry {
         self.seen.borrow().revision
     }
 
-    pub async fn accounts(&self, after: &str, limit: usize) -> Result<Page<Account>> {
+    pub async fn registrars(&self, after: &str, limit: usize) -> Result<Page<RegistrarView>> {
         let page = self.store.read().await?.registrars(after, limit).await?;
-        Ok(page.map(|(registrar, queued)| Account::new(registrar, queued)))
+        Ok(page.map(|(registrar, queued)| RegistrarView::new(registrar, queued)))
     }
 
-    pub async fn create_account(&self, new: &NewRegistrar, key: Option<Idempotency>) -> Result<Account> {
+    pub async fn create_registrar(
+        &self,
+        new: &NewRegistrar,
+        key: Option<Idempotency>,
+    ) -> Result<RegistrarView> {
         let registrar = self.passwords.hashed(new).await?;
         self.transact_once(Actor::clock(), key, |flow| {
             Box::pin(async move {
                 flow.add_registrar(&registrar).await?;
-                Ok(Account::new(registrar, 0))
+                Ok(RegistrarView::new(registrar, 0))
             })
         })
         .await
     }
 
-    pub async fn patch_account(
+    pub async fn patch_registrar(
         &self,
         id: &ClientId,
         patch: RegistrarPatch,
         key: Option<Idempotency>,
-    ) -> Result<Account> {
+    ) -> Result<RegistrarView> {
         let hash = match &patch.password {
             Some(password) => Some(self.passwords.hash(password).await?),
             None => None,
@@ -65,7 +69,7 @@ impl Registry {
                     profile: held.profile.patched(&patch.profile),
                 };
                 flow.tx.put_registrar(&registrar).await?;
-                Ok(Account::new(registrar, queued))
+                Ok(RegistrarView::new(registrar, queued))
             })
         })
         .await

@@ -55,9 +55,9 @@ pub async fn run(
         }
         Body::Query(query) => registry.query(client, query).await?.into(),
         Body::Command(command) => registry.execute(actor(), *command).await?.into(),
-        Body::CheckRequests(ids) => registry.check_requests(ids).await?.into(),
-        Body::RequestInfo(id) => {
-            Outcome::RequestInfo(registry.request_info(&id, Some(client)).await?.into()).into()
+        Body::CheckChangeRequests(ids) => registry.check_change_requests(ids).await?.into(),
+        Body::ChangeRequestInfo(id) => {
+            Outcome::ChangeRequestInfo(registry.change_request_info(&id, Some(client)).await?.into()).into()
         }
         Body::ChangeRequest(id, command) => registry.change_request(actor(), id, command).await?.into(),
     };

@@ -131,7 +131,7 @@ impl<'a> Session<'a> {
         if entry.registrar.is_none()
             && let Some(id) = parsed.claimed_client()
         {
-            claimed = engine.registry.account(&id).await.ok().map(|account| account.profile);
+            claimed = engine.registry.registrar(&id).await.ok().map(|registrar| registrar.profile);
             entry.registrar = Some(id);
         }
         let (profile, login) =
@@ -245,7 +245,7 @@ impl<'a> Session<'a> {
         })?;
         if login.new_password.is_some() {
             registry
-                .patch_account(
+                .patch_registrar(
                     &login.id,
                     RegistrarPatch { password: login.new_password, ..Default::default() },
                     None,
@@ -262,8 +262,8 @@ impl<'a> Session<'a> {
         let registry = &self.shared.engine.registry;
         let revision = registry.revision();
         if let Some(id) = self.client().filter(|_| revision != self.revision) {
-            match registry.account(id).await {
-                Ok(account) => (self.profile, self.revision) = (account.profile, revision),
+            match registry.registrar(id).await {
+                Ok(registrar) => (self.profile, self.revision) = (registrar.profile, revision),
                 // A reset or a restore has removed the registrar.
                 Err(Error::Refused(_)) => self.leave(),
                 Err(Error::Store(_)) => {}

@@ -5,20 +5,20 @@ use super::{
     conn::{Arg, int, page_limit, text},
 };
 use crate::model::{
-    change_request::{ChangeRequest, RequestStatus},
+    change_request::{ChangeRequest, ChangeRequestStatus},
     value::{page::Page, text::ClientId, time::Time},
 };
 
 impl Conn {
-    pub async fn request(&mut self, id: &str) -> Result<Option<ChangeRequest>> {
+    pub async fn change_request(&mut self, id: &str) -> Result<Option<ChangeRequest>> {
         self.document("SELECT data FROM change_requests WHERE name = $1", &[text(id)]).await
     }
 
     /// Oldest first.
-    pub async fn requests(
+    pub async fn change_requests(
         &mut self,
         owner: Option<&ClientId>,
-        status: Option<RequestStatus>,
+        status: Option<ChangeRequestStatus>,
         after: i64,
         limit: usize,
     ) -> Result<Page<(i64, ChangeRequest)>> {
@@ -30,7 +30,7 @@ impl Conn {
 }
 
 impl Tx {
-    pub async fn put_request(&mut self, request: &ChangeRequest) -> Result<()> {
+    pub async fn put_change_request(&mut self, request: &ChangeRequest) -> Result<()> {
         let sql = "INSERT INTO change_requests (id, name, sponsor, status, due_at, data) VALUES ($1, $2, $3, $4, $5, $6)
             ON CONFLICT (id) DO UPDATE SET status = excluded.status, due_at = excluded.due_at, data = excluded.data";
         let (info, data) = (&request.info, serde_json::to_string(request)?);
@@ -44,10 +44,10 @@ impl Tx {
             due,
             text(&data),
         ];
-        self.change(sql, &args).await
+        self.write(sql, &args).await
     }
 
-    pub async fn remove_request(&mut self, request: &ChangeRequest) -> Result<()> {
-        self.change("DELETE FROM change_requests WHERE id = $1", &[int(request.number)]).await
+    pub async fn remove_change_request(&mut self, request: &ChangeRequest) -> Result<()> {
+        self.write("DELETE FROM change_requests WHERE id = $1", &[int(request.number)]).await
     }
 }

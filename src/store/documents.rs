@@ -35,6 +35,6 @@ impl Tx {
             }
             Shelf::Answers => "INSERT INTO answers (name, data) VALUES ($1, $2)",
         };
-        self.change(sql, &[text(name), text(&serde_json::to_string(document)?)]).await
+        self.write(sql, &[text(name), text(&serde_json::to_string(document)?)]).await
     }
 }

@@ -22,12 +22,12 @@ impl Tx {
     pub async fn record(&mut self, key: &Key, change: &Change) -> Result<()> {
         let (id, data) = (self.next_change_id(), serde_json::to_string(change)?);
         let sql = "INSERT INTO history (id, kind, name, data) VALUES ($1, $2, $3, $4)";
-        self.change(sql, &[int(id), text(key.kind().into()), text(key.name()), text(&data)]).await
+        self.write(sql, &[int(id), text(key.kind().into()), text(key.name()), text(&data)]).await
     }
 
     /// Takes a renamed host's history along.
     pub async fn move_history(&mut self, from: &DomainName, to: &DomainName) -> Result<()> {
         let sql = "UPDATE history SET name = $2 WHERE kind = 'host' AND name = $1";
-        self.change(sql, &[text(from), text(to)]).await
+        self.write(sql, &[text(from), text(to)]).await
     }
 }

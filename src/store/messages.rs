@@ -38,7 +38,7 @@ impl Tx {
             ids.push(id);
         }
         let count = int(ids.len().try_into().unwrap_or_default());
-        self.change("UPDATE registrars SET queued = queued + $2 WHERE id = $1", &[text(registrar), count])
+        self.write("UPDATE registrars SET queued = queued + $2 WHERE id = $1", &[text(registrar), count])
             .await?;
         Ok(ids)
     }
@@ -46,7 +46,7 @@ impl Tx {
     /// It leaves the queue's length for [`Self::count_queues`] to set.
     pub async fn put_message(&mut self, registrar: &ClientId, id: i64, message: &Message) -> Result<()> {
         let sql = "INSERT INTO messages (id, registrar, data) VALUES ($1, $2, $3)";
-        self.change(sql, &[int(id), text(registrar), text(&serde_json::to_string(message)?)]).await
+        self.write(sql, &[int(id), text(registrar), text(&serde_json::to_string(message)?)]).await
     }
 
     pub async fn count_queues(&mut self) -> Result<()> {
@@ -61,8 +61,8 @@ impl Tx {
             WHERE id = $1 AND EXISTS (SELECT 1 FROM messages WHERE registrar = $1 AND id = $2)";
         let args = [text(registrar), int(id)];
         let Some(row) = self.row(sql, &args).await? else { return Ok(None) };
-        self.change("DELETE FROM messages WHERE registrar = $1 AND id = $2", &args).await?;
-        self.change("UPDATE registrars SET queued = queued - 1 WHERE id = $1", &[text(registrar)]).await?;
+        self.write("DELETE FROM messages WHERE registrar = $1 AND id = $2", &args).await?;
+        self.write("UPDATE registrars SET queued = queued - 1 WHERE id = $1", &[text(registrar)]).await?;
         row.get(0).map(Some)
     }
 }

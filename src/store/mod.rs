@@ -28,7 +28,7 @@ pub use self::{
     documents::Shelf,
     objects::{Due, Filter},
     open::{Location, Settings},
-    tx::{State, Tx},
+    tx::{Counters, Tx},
     writer::Work,
 };
 use self::{pool::Pool, writer::Writer};

@@ -178,12 +178,12 @@ impl Tx {
             text(&data),
         ];
         self.note_due(due);
-        self.change(sql, &args).await
+        self.write(sql, &args).await
     }
 
     /// As `put`, for a change that leaves every other column, and so every index, as it is.
     pub async fn put_data<T: Data>(&mut self, object: &Object<T>) -> Result<()> {
-        self.change(
+        self.write(
             "UPDATE objects SET data = $2 WHERE id = $1",
             &[int(object.id), text(&serde_json::to_string(object)?)],
         )
@@ -191,7 +191,7 @@ impl Tx {
     }
 
     pub async fn remove(&mut self, id: i64) -> Result<()> {
-        self.change("DELETE FROM objects WHERE id = $1", &[int(id)]).await
+        self.write("DELETE FROM objects WHERE id = $1", &[int(id)]).await
     }
 
     pub async fn set_link(&mut self, domain: &str, used: &Key, linked: bool) -> Result<()> {
@@ -200,7 +200,7 @@ impl Tx {
             false => "DELETE FROM links WHERE kind = $1 AND name = $2 AND domain = $3",
         };
         let [kind, name] = key_args(used);
-        self.change(sql, &[kind, name, text(domain)]).await
+        self.write(sql, &[kind, name, text(domain)]).await
     }
 
     /// Finds what falls due first, and holds the clock at it. Ties go to the oldest.
@@ -228,6 +228,6 @@ impl Tx {
             Some(_) => "UPDATE objects SET due_at = NULL WHERE id = $1",
             None => "UPDATE change_requests SET due_at = NULL WHERE id = $1",
         };
-        self.change(sql, &[int(due.id)]).await
+        self.write(sql, &[int(due.id)]).await
     }
 }

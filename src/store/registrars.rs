@@ -1,4 +1,4 @@
-//! Registrar accounts.
+//! Registrars.
 
 use super::{
     Conn, Result, Tx,
@@ -33,6 +33,6 @@ impl Tx {
         self.revise();
         let sql = "INSERT INTO registrars (id, queued, data) VALUES ($1, 0, $2)
             ON CONFLICT (id) DO UPDATE SET data = excluded.data";
-        self.change(sql, &[text(&registrar.id), text(&serde_json::to_string(registrar)?)]).await
+        self.write(sql, &[text(&registrar.id), text(&serde_json::to_string(registrar)?)]).await
     }
 }

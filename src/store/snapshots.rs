@@ -30,19 +30,19 @@ impl Tx {
     /// Says whether there was one.
     pub async fn remove_snapshot(&mut self, name: &str) -> Result<bool> {
         let found = self.row("SELECT 1 FROM snapshots WHERE name = $1", &[text(name)]).await?.is_some();
-        self.change("DELETE FROM snapshots WHERE name = $1", &[text(name)]).await?;
-        self.change("DELETE FROM snapshot_parts WHERE name = $1", &[text(name)]).await?;
+        self.write("DELETE FROM snapshots WHERE name = $1", &[text(name)]).await?;
+        self.write("DELETE FROM snapshot_parts WHERE name = $1", &[text(name)]).await?;
         Ok(found)
     }
 
     /// Replaces a snapshot of the same name with one that has no parts yet.
     pub async fn start_snapshot(&mut self, name: &str) -> Result<()> {
         self.remove_snapshot(name).await?;
-        self.change("INSERT INTO snapshots (name, data) VALUES ($1, '')", &[text(name)]).await
+        self.write("INSERT INTO snapshots (name, data) VALUES ($1, '')", &[text(name)]).await
     }
 
     pub async fn put_snapshot_part(&mut self, name: &str, part: i64, data: &str) -> Result<()> {
         let sql = "INSERT INTO snapshot_parts (name, part, data) VALUES ($1, $2, $3)";
-        self.change(sql, &[text(name), int(part), text(data)]).await
+        self.write(sql, &[text(name), int(part), text(data)]).await
     }
 }

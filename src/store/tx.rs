@@ -8,7 +8,7 @@ use super::{
 };
 use crate::model::value::time::{Clock, Time};
 
-macro_rules! select_state {
+macro_rules! select_counters {
     () => {
         "SELECT clock_offset, clock_reached, next_due, last_object, last_message, last_change, revision FROM registry"
     };
@@ -16,7 +16,7 @@ macro_rules! select_state {
 
 /// The `registry` row.
 #[derive(Clone, Copy, PartialEq)]
-pub struct State {
+pub struct Counters {
     pub clock: Clock,
     /// Changes whenever a registrar does, or the list of zones.
     pub revision: i64,
@@ -26,16 +26,16 @@ pub struct State {
 }
 
 impl Conn {
-    pub async fn state(&mut self) -> Result<State> {
-        State::read(self.row(select_state!(), &[]).await?)
+    pub async fn counters(&mut self) -> Result<Counters> {
+        Counters::read(self.row(select_counters!(), &[]).await?)
     }
 }
 
-impl State {
+impl Counters {
     fn read(row: Option<Row>) -> Result<Self> {
         let row = row.ok_or(sqlx::Error::RowNotFound)?;
         let next_due = row.get::<Option<i64>>(2)?.map(Time::from_millis);
-        Ok(State {
+        Ok(Counters {
             clock: Clock { offset: row.get(0)?, reached: Time::from_millis(row.get(1)?), next_due },
             last_object: row.get(3)?,
             last_message: row.get(4)?,
@@ -47,10 +47,10 @@ impl State {
 
 pub struct Tx {
     conn: Conn,
-    stored: State,
-    state: State,
-    /// The state at each open mark, outermost first.
-    marks: Vec<State>,
+    stored: Counters,
+    counters: Counters,
+    /// The counters at each open mark, outermost first.
+    marks: Vec<Counters>,
     dirty: bool,
 }
 
@@ -58,16 +58,16 @@ impl Tx {
     pub(super) async fn begin(mut conn: Conn) -> Result<Self> {
         // Each later statement must see what the last holder of the lock committed.
         let begin = conn.dialect("BEGIN ISOLATION LEVEL READ COMMITTED", "BEGIN IMMEDIATE");
-        let lock = conn.dialect(concat!(select_state!(), " FOR UPDATE"), select_state!());
-        let state = State::read(conn.begin(begin, lock).await?.pop())?;
-        Ok(Self { conn, stored: state, state, marks: Vec::new(), dirty: false })
+        let lock = conn.dialect(concat!(select_counters!(), " FOR UPDATE"), select_counters!());
+        let counters = Counters::read(conn.begin(begin, lock).await?.pop())?;
+        Ok(Self { conn, stored: counters, counters, marks: Vec::new(), dirty: false })
     }
 
     pub(super) async fn finish(mut self, commit: bool) -> Result<()> {
         if !commit {
             self.conn.batch.clear();
-        } else if self.dirty && self.state != self.stored {
-            let State { clock, revision, last_object, last_message, last_change } = self.state;
+        } else if self.dirty && self.counters != self.stored {
+            let Counters { clock, revision, last_object, last_message, last_change } = self.counters;
             let sql = "UPDATE registry SET clock_offset = $1, clock_reached = $2, last_object = $3,
                 last_message = $4, last_change = $5, revision = $6, next_due = $7";
             let numbers =
@@ -81,7 +81,7 @@ impl Tx {
     }
 
     /// The statement may be sent later, and its failure then fails the whole transaction.
-    pub(super) async fn change(&mut self, sql: &'static str, args: &[Arg<'_>]) -> Result<()> {
+    pub(super) async fn write(&mut self, sql: &'static str, args: &[Arg<'_>]) -> Result<()> {
         self.dirty = true;
         if self.conn.batch.is_full() {
             self.conn.flush().await?;
@@ -92,7 +92,7 @@ impl Tx {
 
     /// Starts a part that [`Self::settle`] keeps or undoes. Parts nest.
     pub fn mark(&mut self) {
-        self.marks.push(self.state);
+        self.marks.push(self.counters);
         self.conn.batch.mark();
     }
 
@@ -100,73 +100,73 @@ impl Tx {
         if let Some(failure) = &self.conn.failure {
             return Err(failure.clone());
         }
-        let state = self.marks.pop().ok_or(StoreError::Abandoned)?;
+        let counters = self.marks.pop().ok_or(StoreError::Abandoned)?;
         if !keep {
-            self.state = state;
+            self.counters = counters;
         }
         self.conn.batch.settle(keep);
         Ok(())
     }
 
     pub fn clock(&self) -> Clock {
-        self.state.clock
+        self.counters.clock
     }
 
     /// Notes the time reached. It is stored if anything else is.
     pub fn reach(&mut self, time: Time) {
-        self.state.clock.reached = self.state.clock.reached.max(time);
+        self.counters.clock.reached = self.counters.clock.reached.max(time);
     }
 
     /// Moves the clock forward to `time`, from where it runs on with real time.
     pub fn set_clock(&mut self, time: Time, real: Time) {
         self.reach(time);
-        self.state.clock.offset = time.millis() - real.millis();
+        self.counters.clock.offset = time.millis() - real.millis();
         self.dirty = true;
     }
 
     /// Starts over on an empty store. Message ids go on, so that a stale ack finds nothing.
     pub(super) fn restart(&mut self) {
-        self.state.clock = Clock { offset: 0, reached: Time::from_millis(0), next_due: None };
-        self.state.last_object = 0;
+        self.counters.clock = Clock { offset: 0, reached: Time::from_millis(0), next_due: None };
+        self.counters.last_object = 0;
         self.revise();
     }
 
     /// Keeps numbers that are in use from being given out again.
     pub fn reserve(&mut self, object: i64, message: i64) {
-        self.state.last_object = self.state.last_object.max(object);
-        self.state.last_message = self.state.last_message.max(message);
+        self.counters.last_object = self.counters.last_object.max(object);
+        self.counters.last_message = self.counters.last_message.max(message);
     }
 
     pub(super) fn note_due(&mut self, due: Option<Time>) {
-        self.state.clock.next_due = self.state.clock.next_due.into_iter().chain(due).min();
+        self.counters.clock.next_due = self.counters.clock.next_due.into_iter().chain(due).min();
     }
 
     pub(super) fn set_next_due(&mut self, due: Option<Time>) {
-        self.dirty |= self.state.clock.next_due != due;
-        self.state.clock.next_due = due;
+        self.dirty |= self.counters.clock.next_due != due;
+        self.counters.clock.next_due = due;
     }
 
-    pub fn current(&self) -> State {
-        self.state
+    pub fn current(&self) -> Counters {
+        self.counters
     }
 
     pub fn revise(&mut self) {
-        self.state.revision += 1;
+        self.counters.revision += 1;
     }
 
     pub fn next_object_id(&mut self) -> i64 {
-        self.state.last_object += 1;
-        self.state.last_object
+        self.counters.last_object += 1;
+        self.counters.last_object
     }
 
     pub(super) fn next_message_id(&mut self) -> i64 {
-        self.state.last_message += 1;
-        self.state.last_message
+        self.counters.last_message += 1;
+        self.counters.last_message
     }
 
     pub(super) fn next_change_id(&mut self) -> i64 {
-        self.state.last_change += 1;
-        self.state.last_change
+        self.counters.last_change += 1;
+        self.counters.last_change
     }
 }
 

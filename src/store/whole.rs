@@ -58,7 +58,7 @@ impl Tx {
             "DELETE FROM registrars",
             "DELETE FROM answers",
         ] {
-            self.change(sql, &[]).await?;
+            self.write(sql, &[]).await?;
         }
         self.restart();
         Ok(())
@@ -71,13 +71,13 @@ impl Tx {
             "UPDATE registrars SET queued = 0 WHERE id = $1",
             "DELETE FROM change_requests WHERE sponsor = $1",
         ] {
-            self.change(sql, &[text(id)]).await?;
+            self.write(sql, &[text(id)]).await?;
         }
         Ok(())
     }
 
     pub async fn clear_history(&mut self, key: &Key) -> Result<()> {
-        self.change(
+        self.write(
             "DELETE FROM history WHERE kind = $1 AND name = $2",
             &[text(key.kind().into()), text(key.name())],
         )

@@ -13,7 +13,7 @@ use crate::{
         route::{Route, whole},
     },
     model::{
-        change_request::{RequestInfo, RequestStatus},
+        change_request::{ChangeRequestInfo, ChangeRequestStatus},
         poll::message::Receipt,
         value::text::ClientId,
     },
@@ -23,7 +23,7 @@ use crate::{
 #[serde(default, deny_unknown_fields)]
 struct Search {
     registrar: Option<ClientId>,
-    status: Option<RequestStatus>,
+    status: Option<ChangeRequestStatus>,
     /// The `next` of the page before.
     cursor: i64,
     limit: Limit,
@@ -32,7 +32,7 @@ struct Search {
 #[derive(Serialize, JsonSchema)]
 struct Decision {
     #[serde(flatten)]
-    request: RequestInfo,
+    request: ChangeRequestInfo,
     #[serde(flatten)]
     receipt: Receipt,
 }
@@ -70,12 +70,12 @@ pub fn routes() -> Vec<Route> {
                 Ok(call
                     .engine
                     .registry
-                    .requests(it.registrar.as_ref(), it.status, it.cursor, it.limit.0)
+                    .change_requests(it.registrar.as_ref(), it.status, it.cursor, it.limit.0)
                     .await?)
             },
         ),
         Route::json(Method::GET, "/change-requests/{id}", "Read a change request", |call| async move {
-            Ok(call.engine.registry.request_info(&call.id()?, None).await?)
+            Ok(call.engine.registry.change_request_info(&call.id()?, None).await?)
         }),
         decide(
             "approve",

@@ -37,7 +37,7 @@ pub fn routes() -> Vec<Route> {
         Route::typed(Method::POST, "/faults", "Make the next matching EPP commands fail", |call, fault: Fault| async move {
             let engine = call.engine.clone();
             if let Some(id) = &fault.registrar
-                && let Err(Error::Refused(refusal)) = engine.registry.account(id).await
+                && let Err(Error::Refused(refusal)) = engine.registry.registrar(id).await
             {
                 return Err(refusal.field("registrar").into());
             }

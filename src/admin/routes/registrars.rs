@@ -65,27 +65,27 @@ struct Notice {
 pub fn routes() -> Vec<Route> {
     vec![
         Route::typed(Method::GET, "/registrars", "List registrars", |call, it: Paging<Plain>| async move {
-            Ok(call.engine.registry.accounts(&it.cursor.0, it.limit.0).await?)
+            Ok(call.engine.registry.registrars(&it.cursor.0, it.limit.0).await?)
         }),
         Route::typed(
             Method::POST,
             "/registrars",
             "Create a registrar",
             |call, new: NewRegistrar| async move {
-                Ok(call.engine.registry.create_account(&new, call.key).await?)
+                Ok(call.engine.registry.create_registrar(&new, call.key).await?)
             },
         )
         .created()
         .example(json!({"id": "ClientZ", "password": "baz-QUX3", "profile": {"states": "after"}})),
         Route::json(Method::GET, "/registrars/{id}", "Read a registrar", |call| async move {
-            Ok(call.engine.registry.account(&call.id()?).await?)
+            Ok(call.engine.registry.registrar(&call.id()?).await?)
         }),
         Route::typed(
             Method::PATCH,
             "/registrars/{id}",
             "Change a registrar's password, certificate or profile",
             |call, patch: RegistrarPatch| async move {
-                Ok(call.engine.registry.patch_account(&call.id()?, patch, call.key).await?)
+                Ok(call.engine.registry.patch_registrar(&call.id()?, patch, call.key).await?)
             },
         )
         .example(json!({"profile": {"last_ack_msgq": true}})),
@@ -95,7 +95,7 @@ pub fn routes() -> Vec<Route> {
             "Look at a queue without taking from it",
             |call, it: Paging<i64>| async move {
                 let (registry, id) = (&call.engine.registry, call.id()?);
-                let mut count = registry.account(&id).await?.queued + 1;
+                let mut count = registry.registrar(&id).await?.queued + 1;
                 Ok(registry.queue(&id, it.cursor, it.limit.0).await?.map(|(number, message)| {
                     count = (count - 1).max(1);
                     WaitingMessage::new(&id, number, count, message)

@@ -30,7 +30,7 @@ use crate::{
 };
 
 macro_rules! built_in {
-    ($($name:literal),*) => { [$(($name, include_str!(concat!("../../config/scenarios/", $name, ".toml")))),*] };
+    ($($name:literal),*) => { [$(($name, include_str!(concat!("../../../config/scenarios/", $name, ".toml")))),*] };
 }
 
 const BUILT_IN: [(&str, &str); 7] = built_in!(

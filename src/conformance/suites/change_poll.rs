@@ -6,7 +6,7 @@ use crate::{
         script::{Script, Step, valid},
     },
     model::{
-        change_request::RequestCommand,
+        change_request::ChangeRequestCommand,
         command::{Command, DomainItems, NewHost, Suspension, TransferCommand, Update},
         object::transfer::TransferOp,
         policy::NsForm,
@@ -439,9 +439,15 @@ fn change_request(s: &mut Script) {
     let (name, id, owner) = (s.domain(), valid(&s.word(10)), s.registrar.clone());
     let categories = name.rsplit('.').take(1).map(str::to_owned).collect();
     for command in [
-        RequestCommand::Create { priority: Priority::Normal, categories, description: valid(&s.word(20)) },
-        RequestCommand::Link(Command::Renew { name, current_expiry: None, period: Period::YEAR }.into()),
-        RequestCommand::Submit,
+        ChangeRequestCommand::Create {
+            priority: Priority::Normal,
+            categories,
+            description: valid(&s.word(20)),
+        },
+        ChangeRequestCommand::Link(
+            Command::Renew { name, current_expiry: None, period: Period::YEAR }.into(),
+        ),
+        ChangeRequestCommand::Submit,
     ] {
         let actor = s.client(&owner);
         s.steps.push(Step::Request(actor, Clone::clone(&id), command));

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::change::{Alteration, Attribution, Effect, Operation, Purge, State, States};
 use crate::model::{
-    change_request::RequestInfo,
+    change_request::ChangeRequestInfo,
     object::{
         info::Info,
         transfer::{Transfer, TransferStatus},
@@ -41,7 +41,7 @@ pub enum Content {
         object: Key,
         completion: Completion,
     },
-    ChangeRequest(Box<RequestInfo>),
+    ChangeRequest(Box<ChangeRequestInfo>),
     /// Nothing but the text.
     Notice,
 }

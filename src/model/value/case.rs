@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::text::{CaseId, Identifier, Invalid, Literal, RequestId};
+use super::text::{CaseId, ChangeRequestId, Identifier, Invalid, Literal};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::Display, JsonSchema)]
 #[serde(rename_all = "lowercase")]
@@ -60,7 +60,7 @@ impl Case {
         Self { kind: CaseType::Custom, id, name: Some(name) }
     }
 
-    pub fn change_request(id: &RequestId) -> Self {
+    pub fn change_request(id: &ChangeRequestId) -> Self {
         Self::custom(id.into(), Identifier::literal("changeRequest"))
     }
 

@@ -169,7 +169,7 @@ checked_text!(
 checked_text!(CaseId, |text| token(text, 1, 255));
 checked_text!(
     /// The identifier of a change request, with the limits of the mapping's schema.
-    RequestId,
+    ChangeRequestId,
     |text| token(text, 3, 64)
 );
 checked_text!(Language, language);
@@ -197,8 +197,8 @@ impl From<&ClientId> for Who {
     }
 }
 
-impl From<&RequestId> for CaseId {
-    fn from(id: &RequestId) -> Self {
+impl From<&ChangeRequestId> for CaseId {
+    fn from(id: &ChangeRequestId) -> Self {
         Self(id.0.clone())
     }
 }

@@ -6,7 +6,9 @@ mod run;
 use super::{Idempotency, Registry, Result, flow::Flow};
 use crate::model::{
     actor::Actor,
-    change_request::{Action, Attributes, ChangeRequest, RequestCommand, RequestInfo, RequestStatus},
+    change_request::{
+        Action, Attributes, ChangeRequest, ChangeRequestCommand, ChangeRequestInfo, ChangeRequestStatus,
+    },
     command::Command,
     outcome::Outcome,
     policy::Policy,
@@ -15,7 +17,7 @@ use crate::model::{
         key::Key,
         page::Page,
         refusal::{Code, Refusal},
-        text::{ClientId, RequestId},
+        text::{ChangeRequestId, ClientId},
     },
 };
 
@@ -37,36 +39,40 @@ fn require_owner(request: &ChangeRequest, asker: &ClientId) -> Result<(), Refusa
 }
 
 impl Registry {
-    pub async fn check_requests(&self, ids: Vec<RequestId>) -> Result<Outcome> {
+    pub async fn check_change_requests(&self, ids: Vec<ChangeRequestId>) -> Result<Outcome> {
         self.permit_check_of(ids.len())?;
         let mut conn = self.store.read().await?;
         let mut answers = Vec::new();
         for id in ids {
-            let exists = conn.request(&id).await?.is_some();
+            let exists = conn.change_request(&id).await?.is_some();
             answers.push((id, exists));
         }
-        Ok(Outcome::RequestsChecked(answers))
+        Ok(Outcome::ChangeRequestsChecked(answers))
     }
 
     /// An `asker` of `None` is the operator.
-    pub async fn request_info(&self, id: &RequestId, asker: Option<&ClientId>) -> Result<RequestInfo> {
-        let request = self.store.read().await?.request(id).await?.ok_or_else(|| missing(id))?;
+    pub async fn change_request_info(
+        &self,
+        id: &ChangeRequestId,
+        asker: Option<&ClientId>,
+    ) -> Result<ChangeRequestInfo> {
+        let request = self.store.read().await?.change_request(id).await?.ok_or_else(|| missing(id))?;
         asker.map_or(Ok(()), |asker| require_owner(&request, asker))?;
         Ok(request.info)
     }
 
-    pub async fn requests(
+    pub async fn change_requests(
         &self,
         owner: Option<&ClientId>,
-        status: Option<RequestStatus>,
+        status: Option<ChangeRequestStatus>,
         after: i64,
         limit: usize,
-    ) -> Result<Page<RequestInfo>> {
+    ) -> Result<Page<ChangeRequestInfo>> {
         Ok(self
             .store
             .read()
             .await?
-            .requests(owner, status, after, limit)
+            .change_requests(owner, status, after, limit)
             .await?
             .map(|(_, request)| request.info))
     }
@@ -74,8 +80,8 @@ impl Registry {
     pub async fn change_request(
         &self,
         actor: Actor,
-        id: RequestId,
-        command: RequestCommand,
+        id: ChangeRequestId,
+        command: ChangeRequestCommand,
     ) -> Result<Outcome> {
         self.transact(actor, |flow| Box::pin(flow.change_request(id, command))).await
     }
@@ -85,13 +91,16 @@ impl Registry {
         &self,
         actor: Actor,
         key: Option<Idempotency>,
-        id: RequestId,
+        id: ChangeRequestId,
         approve: bool,
-    ) -> Result<(RequestInfo, Receipt)> {
+    ) -> Result<(ChangeRequestInfo, Receipt)> {
         self.transact_once(actor, key, move |flow| {
             Box::pin(async move {
-                let info =
-                    if approve { flow.approve_request(&id).await? } else { flow.reject_request(&id).await? };
+                let info = if approve {
+                    flow.approve_change_request(&id).await?
+                } else {
+                    flow.reject_change_request(&id).await?
+                };
                 Ok((info, flow.receipt()))
             })
         })
@@ -100,24 +109,28 @@ impl Registry {
 }
 
 impl Flow<'_> {
-    async fn change_request(&mut self, id: RequestId, command: RequestCommand) -> Result<Outcome> {
-        let (owner, found) = (self.acting_id().clone(), self.tx.request(&id).await?);
+    async fn change_request(
+        &mut self,
+        id: ChangeRequestId,
+        command: ChangeRequestCommand,
+    ) -> Result<Outcome> {
+        let (owner, found) = (self.acting_id().clone(), self.tx.change_request(&id).await?);
         let (mut request, command) = match (found, command) {
-            (Some(_), RequestCommand::Create { .. }) => {
+            (Some(_), ChangeRequestCommand::Create { .. }) => {
                 return Err(Code::Exists
                     .because(format!("change request {id} already exists"))
                     .part("request")
                     .into());
             }
-            (None, RequestCommand::Create { priority, categories, description }) => {
+            (None, ChangeRequestCommand::Create { priority, categories, description }) => {
                 check_categories(&categories, &self.policy)?;
-                let info = RequestInfo {
+                let info = ChangeRequestInfo {
                     id,
                     registrar: owner.clone(),
                     priority,
                     categories,
                     description,
-                    status: RequestStatus::Initial,
+                    status: ChangeRequestStatus::Initial,
                     created_at: self.now,
                     updated_at: self.now,
                     updated_by: owner,
@@ -126,49 +139,54 @@ impl Flow<'_> {
                     actions: Vec::new(),
                 };
                 let request = ChangeRequest { number: self.tx.next_object_id(), info, commands: Vec::new() };
-                self.tx.put_request(&request).await?;
+                self.tx.put_change_request(&request).await?;
                 return Ok(Outcome::Done);
             }
             (None, _) => return Err(missing(&id).into()),
             (Some(request), command) => (request, command),
         };
         require_owner(&request, &owner)?;
-        let mut outcome = Outcome::RequestUpdated(None);
+        let mut outcome = Outcome::ChangeRequestUpdated(None);
         match command {
-            RequestCommand::Update(attributes) => {
-                request.require(RequestStatus::Initial, "changed")?;
-                self.update_request(&mut request, attributes).map_err(|refusal| refusal.part("change"))?
+            ChangeRequestCommand::Update(attributes) => {
+                request.require(ChangeRequestStatus::Initial, "changed")?;
+                self.update_change_request(&mut request, attributes)
+                    .map_err(|refusal| refusal.part("change"))?
             }
-            RequestCommand::Link(command) => outcome = self.link(&mut request, *command).await?,
-            RequestCommand::Clear => {
-                request.require(RequestStatus::Initial, "cleared")?;
+            ChangeRequestCommand::Link(command) => outcome = self.link(&mut request, *command).await?,
+            ChangeRequestCommand::Clear => {
+                request.require(ChangeRequestStatus::Initial, "cleared")?;
                 request.info.actions.clear();
                 request.commands.clear();
             }
-            RequestCommand::Submit => outcome = self.submit(&mut request).await?,
-            RequestCommand::Withdraw => {
-                request.require(RequestStatus::Submitted, "withdrawn")?;
-                (request.info.status, request.info.runs_at) = (RequestStatus::Withdrawn, None);
+            ChangeRequestCommand::Submit => outcome = self.submit(&mut request).await?,
+            ChangeRequestCommand::Withdraw => {
+                request.require(ChangeRequestStatus::Submitted, "withdrawn")?;
+                (request.info.status, request.info.runs_at) = (ChangeRequestStatus::Withdrawn, None);
             }
-            RequestCommand::Delete | RequestCommand::Create { .. } => {
-                if request.info.status == RequestStatus::Submitted {
-                    request.require(RequestStatus::Withdrawn, "deleted")?;
+            ChangeRequestCommand::Delete | ChangeRequestCommand::Create { .. } => {
+                if request.info.status == ChangeRequestStatus::Submitted {
+                    request.require(ChangeRequestStatus::Withdrawn, "deleted")?;
                 }
-                self.tx.remove_request(&request).await?;
+                self.tx.remove_change_request(&request).await?;
                 return Ok(Outcome::Done);
             }
         }
-        self.save_request(&mut request).await?;
+        self.save_change_request(&mut request).await?;
         Ok(outcome)
     }
 
-    async fn save_request(&mut self, request: &mut ChangeRequest) -> Result<()> {
+    async fn save_change_request(&mut self, request: &mut ChangeRequest) -> Result<()> {
         (request.info.updated_at, request.info.updated_by) = (self.now, self.acting_id().clone());
         self.made_due |= request.info.runs_at == Some(self.now);
-        Ok(self.tx.put_request(request).await?)
+        Ok(self.tx.put_change_request(request).await?)
     }
 
-    fn update_request(&self, request: &mut ChangeRequest, attributes: Attributes) -> Result<(), Refusal> {
+    fn update_change_request(
+        &self,
+        request: &mut ChangeRequest,
+        attributes: Attributes,
+    ) -> Result<(), Refusal> {
         let info = &mut request.info;
         info.priority = attributes.priority.unwrap_or(info.priority);
         info.description = attributes.description.unwrap_or_else(|| info.description.clone());
@@ -184,7 +202,7 @@ impl Flow<'_> {
     }
 
     async fn link(&mut self, request: &mut ChangeRequest, command: Command) -> Result<Outcome> {
-        request.require(RequestStatus::Initial, "added to")?;
+        request.require(ChangeRequestStatus::Initial, "added to")?;
         let summary = command.summary().ok_or_else(|| {
             Code::Use
                 .because("only a create, an update, a delete or a renew can be linked to a change request")
@@ -215,7 +233,7 @@ impl Flow<'_> {
     }
 
     async fn submit(&mut self, request: &mut ChangeRequest) -> Result<Outcome> {
-        request.require(RequestStatus::Initial, "submitted")?;
+        request.require(ChangeRequestStatus::Initial, "submitted")?;
         if request.commands.is_empty() {
             let id = &request.info.id;
             return Err(Code::Policy
@@ -225,9 +243,9 @@ impl Flow<'_> {
         }
         self.rehearse(request).await?.map_err(|failure| failure.named(request))?;
         let info = &mut request.info;
-        info.status = RequestStatus::Submitted;
+        info.status = ChangeRequestStatus::Submitted;
         info.runs_at = Some(self.now.plus(self.policy.registry.change_request_delay.of(info.priority)));
-        Ok(Outcome::RequestUpdated(Some(receipt::write(info))))
+        Ok(Outcome::ChangeRequestUpdated(Some(receipt::write(info))))
     }
 }
 
@@ -249,7 +267,7 @@ fn check_categories(categories: &[String], policy: &Policy) -> Result<(), Refusa
 
 /// A domain is covered by its zone's category. A top-level domain, which is an object of the root
 /// zone, is also covered by a category of its own name.
-fn require_category(request: &RequestInfo, command: &Command, policy: &Policy) -> Result<(), Refusal> {
+fn require_category(request: &ChangeRequestInfo, command: &Command, policy: &Policy) -> Result<(), Refusal> {
     let Key::Domain(name) = command.object() else { return Ok(()) };
     let zone = policy.zone_of_domain(&name).map(|(zone, _)| zone.category());
     let covers = |category: &String| {

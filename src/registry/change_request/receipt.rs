@@ -1,8 +1,8 @@
 //! The receipt that answers a submit, written for a person to read.
 
-use crate::model::change_request::RequestInfo;
+use crate::model::change_request::ChangeRequestInfo;
 
-pub fn write(request: &RequestInfo) -> String {
+pub fn write(request: &ChangeRequestInfo) -> String {
     let mut lines = vec![
         format!("Change request: {}", request.id),
         format!("Priority: {}", request.priority),

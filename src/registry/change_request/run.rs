@@ -4,7 +4,7 @@ use super::missing;
 use crate::{
     model::{
         actor::Actor,
-        change_request::{Action, ChangeRequest, RequestInfo, RequestStatus},
+        change_request::{Action, ChangeRequest, ChangeRequestInfo, ChangeRequestStatus},
         outcome::Outcome,
         poll::{
             change::Role,
@@ -69,43 +69,43 @@ impl Flow<'_> {
         outcome
     }
 
-    pub async fn approve_request(&mut self, id: &str) -> Result<RequestInfo> {
+    pub async fn approve_change_request(&mut self, id: &str) -> Result<ChangeRequestInfo> {
         let request = self.load_submitted(id, "approved").await?;
         let mark = self.mark();
         let outcome = self.run_actions(&request, Audience::All).await;
         self.settle(mark, matches!(outcome, Ok(Ok(_))))?;
         match outcome? {
-            Ok(_) => self.conclude(request, RequestStatus::Completed, None).await,
+            Ok(_) => self.conclude(request, ChangeRequestStatus::Completed, None).await,
             Err(failure) => {
                 let code = failure.refusal.code.number();
                 let why = format!("{} ({code})", failure.named(&request));
-                self.conclude(request, RequestStatus::Failed, Some(why)).await
+                self.conclude(request, ChangeRequestStatus::Failed, Some(why)).await
             }
         }
     }
 
-    pub(super) async fn reject_request(&mut self, id: &str) -> Result<RequestInfo> {
+    pub(super) async fn reject_change_request(&mut self, id: &str) -> Result<ChangeRequestInfo> {
         let request = self.load_submitted(id, "rejected").await?;
         let why = self.actor.reason.as_deref().unwrap_or("the operator gave no reason").to_owned();
-        self.conclude(request, RequestStatus::Rejected, Some(why)).await
+        self.conclude(request, ChangeRequestStatus::Rejected, Some(why)).await
     }
 
     async fn load_submitted(&mut self, id: &str, what: &str) -> Result<ChangeRequest> {
-        let request = self.tx.request(id).await?.ok_or_else(|| missing(id))?;
-        request.require(RequestStatus::Submitted, what)?;
+        let request = self.tx.change_request(id).await?.ok_or_else(|| missing(id))?;
+        request.require(ChangeRequestStatus::Submitted, what)?;
         Ok(request)
     }
 
     async fn conclude(
         &mut self,
         mut request: ChangeRequest,
-        status: RequestStatus,
+        status: ChangeRequestStatus,
         failure: Option<String>,
-    ) -> Result<RequestInfo> {
+    ) -> Result<ChangeRequestInfo> {
         let id = &request.info.id;
         let text = match (&failure, status) {
             (None, _) => format!("Change request {id} has been completed."),
-            (Some(why), RequestStatus::Rejected) => format!("Change request {id} was rejected: {why}"),
+            (Some(why), ChangeRequestStatus::Rejected) => format!("Change request {id} was rejected: {why}"),
             (Some(why), _) => format!("Change request {id} failed: {why}"),
         };
         if failure.is_some() {
@@ -115,7 +115,7 @@ impl Flow<'_> {
             }
         }
         (request.info.status, request.info.runs_at, request.info.failure) = (status, None, failure);
-        self.save_request(&mut request).await?;
+        self.save_change_request(&mut request).await?;
         let content = Content::ChangeRequest(request.info.clone().into());
         self.send(&request.info.registrar, &[Message { queued_at: self.now, text, content }]).await?;
         Ok(request.info)
@@ -138,6 +138,6 @@ impl Flow<'_> {
     }
 }
 
-fn name(request: &RequestInfo, index: usize, action: &Action) -> String {
+fn name(request: &ChangeRequestInfo, index: usize, action: &Action) -> String {
     format!("Action {} of change request {} ({})", index + 1, request.id, action.summary)
 }

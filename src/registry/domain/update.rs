@@ -3,7 +3,7 @@
 use super::delegation::require_form;
 use crate::{
     model::{
-        command::{DomainChange, DomainItems, Update},
+        command::{DomainItems, DomainValues, Update},
         object::{
             domain::{CONTACTS, MAX_CONTACTS, NAME_SERVERS},
             kinds::Domain,
@@ -23,7 +23,7 @@ impl Flow<'_> {
     pub async fn update_domain(
         &mut self,
         key: &Key,
-        update: Update<DomainItems, DomainChange>,
+        update: Update<DomainItems, DomainValues>,
     ) -> Result<Outcome> {
         let Update { add, remove, change, op } = update;
         let before: Domain = self.load_own(key).await?;

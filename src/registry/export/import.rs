@@ -119,13 +119,13 @@ impl Flow<'_> {
                 let info = &mut request.info;
                 let is_sound =
                     seen.registrars.contains(&info.registrar) && seen.objects.is_new(request.number);
-                if !is_sound || self.tx.request(&info.id).await?.is_some() {
+                if !is_sound || self.tx.change_request(&info.id).await?.is_some() {
                     let why =
                         format!("{} is there twice, or has a wrong number or an unknown owner", info.id);
                     return Err(fault("change_requests", why));
                 }
                 info.runs_at = info.runs_at.map(|at| at.max(self.now));
-                Ok(self.tx.put_request(&request).await?)
+                Ok(self.tx.put_change_request(&request).await?)
             }
             Record::Message(registrar, id, message) => {
                 if !seen.registrars.contains(&registrar) || !seen.messages.is_new(id) {

@@ -27,7 +27,7 @@ struct Writer<'a> {
 
 pub async fn export(conn: &mut Conn, file: File, real: Option<Time>, progress: &Progress) -> Result<File> {
     progress.start(conn.count_records().await?.try_into().unwrap_or_default());
-    let state = conn.state().await?;
+    let state = conn.counters().await?;
     let registrars = conn.registrars("", usize::MAX).await?.map(|(registrar, _)| registrar).items;
     let mut head = json!({
         "version": VERSION,
@@ -101,7 +101,7 @@ impl Writer<'_> {
         self.open("change_requests", "[");
         let mut next = Some(0);
         while let Some(after) = next.take() {
-            for (number, request) in conn.requests(None, None, after, PAGE).await?.items {
+            for (number, request) in conn.change_requests(None, None, after, PAGE).await?.items {
                 self.record(None, &request).await?;
                 next = Some(number);
             }

@@ -2,7 +2,7 @@
 
 use crate::{
     model::{
-        command::{ContactChange, ContactItems, Origin, PostalChange, Update},
+        command::{ContactItems, ContactValues, Origin, PostalValues, Update},
         object::{
             contact::{ContactData, PostalInfo, distinct_forms},
             kinds::Contact,
@@ -35,7 +35,7 @@ impl Flow<'_> {
     pub async fn update_contact(
         &mut self,
         key: &Key,
-        update: Update<ContactItems, ContactChange>,
+        update: Update<ContactItems, ContactValues>,
     ) -> Result<Outcome> {
         let before: Contact = self.load_own(key).await?;
         let mut contact = before.clone();
@@ -45,7 +45,7 @@ impl Flow<'_> {
         Ok(Outcome::Done)
     }
 
-    fn change_contact(&self, contact: &mut Contact, change: ContactChange) -> Result<(), Refusal> {
+    fn change_contact(&self, contact: &mut Contact, change: ContactValues) -> Result<(), Refusal> {
         let data = &mut contact.data;
         distinct_forms(change.postal_info.iter().map(|postal| postal.form))?;
         for (index, postal) in change.postal_info.into_iter().enumerate() {
@@ -67,7 +67,7 @@ impl Flow<'_> {
 
 fn change_postal(
     held: &mut Vec<PostalInfo>,
-    PostalChange { form, name, org, addr }: PostalChange,
+    PostalValues { form, name, org, addr }: PostalValues,
 ) -> Result<(), Refusal> {
     match (held.iter_mut().find(|postal| postal.form == form), name, addr) {
         (Some(postal), name, addr) => {

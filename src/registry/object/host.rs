@@ -2,7 +2,7 @@
 
 use crate::{
     model::{
-        command::{HostChange, HostItems, NewHost, Origin, Update},
+        command::{HostItems, HostValues, NewHost, Origin, Update},
         object::{
             domain::DomainData,
             host::{ADDRESSES, HostData, MAX_ADDRESSES, check_glue},
@@ -32,7 +32,7 @@ impl Flow<'_> {
         Ok(Outcome::Created { object: host.key(), at: host.created_at, expires_at: None })
     }
 
-    pub async fn update_host(&mut self, key: &Key, update: Update<HostItems, HostChange>) -> Result<Outcome> {
+    pub async fn update_host(&mut self, key: &Key, update: Update<HostItems, HostValues>) -> Result<Outcome> {
         let Update { add, remove, change, op } = update;
         let before: Host = self.load_own(key).await?;
         let mut host = before.clone();

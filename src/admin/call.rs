@@ -8,12 +8,11 @@ use schemars::JsonSchema;
 use serde::{Deserialize, de::DeserializeOwned};
 use serde_json::{Map, Value};
 
-use super::{
-    Engine,
-    problem::{Problem, Result},
-};
+use super::problem::{Problem, Result};
 use crate::{
+    conformance::Runs,
     files::saved,
+    lab::Engine,
     model::value::{complaint::Complaint, text::Invalid},
     registry::Idempotency,
 };
@@ -22,6 +21,7 @@ pub type Fields = Map<String, Value>;
 
 pub struct Call {
     pub engine: Arc<Engine>,
+    pub runs: Arc<Runs>,
     /// The name and value of the route's one path parameter, or two empty strings.
     pub param: (String, String),
     pub query: String,

@@ -19,7 +19,6 @@ use tokio::net::TcpListener;
 use tokio_util::{sync::CancellationToken, task::TaskTracker};
 
 use super::{
-    Engine,
     body::Incoming,
     call::Call,
     console, openapi,
@@ -27,7 +26,7 @@ use super::{
     route::{Intake, Route},
     routes,
 };
-use crate::{model::limits::Limits, registry::Idempotency};
+use crate::{conformance::Runs, lab::Engine, model::limits::Limits, registry::Idempotency};
 
 pub const PREFIX: &str = "/api/v1";
 
@@ -40,6 +39,7 @@ pub struct Access {
 
 struct App {
     engine: Arc<Engine>,
+    runs: Arc<Runs>,
     access: Access,
     tasks: TaskTracker,
 }
@@ -71,7 +71,7 @@ pub async fn serve(
             Problem::new(StatusCode::METHOD_NOT_ALLOWED, "the route does not take this method")
         })
         .layer(axum::middleware::map_response(harden))
-        .with_state(Arc::new(App { engine, access, tasks: tasks.clone() }));
+        .with_state(Arc::new(App { engine, runs: Arc::default(), access, tasks: tasks.clone() }));
     super::listener::listen(listener, router, limits, stopping, tasks).await;
 }
 
@@ -152,6 +152,7 @@ async fn admit(app: &App, route: &Route, request: Request) -> Result<Call> {
 
     let mut call = Call {
         engine: app.engine.clone(),
+        runs: app.runs.clone(),
         param,
         query: parts.uri.query().unwrap_or_default().to_owned(),
         body,

@@ -16,8 +16,9 @@ use super::{
     tls,
 };
 use crate::{
-    admin::{self, Engine},
+    admin,
     files::{fixtures, portfolio::Hints},
+    lab::Engine,
     model::value::{name::Zone, text::Literal, time::Time},
     registry::{Registry, Seed},
     server::{listener, session::Shared},

@@ -166,7 +166,7 @@ async fn grade(args: &Args, cases: &[Case], seed: u64, known: &[String]) -> Resu
         show(case, is_listed);
     };
     let graded = tokio::select! {
-        graded = launch.run(running.engine.ground(), cases, progress) => graded,
+        graded = launch.run((&*running.engine).into(), cases, progress) => graded,
         () = interrupted => Err(anyhow!("interrupted")),
     };
     running.stop().await;

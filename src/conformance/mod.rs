@@ -21,7 +21,7 @@ pub use self::{
     runs::{RunPlan, Runs},
 };
 use crate::{
-    lab::{cues::Cues, faults::Faults, transcript::Transcript},
+    lab::{Engine, cues::Cues, faults::Faults, transcript::Transcript},
     registry::Registry,
 };
 
@@ -32,4 +32,10 @@ pub struct Ground<'a> {
     pub transcript: &'a Transcript,
     pub faults: &'a Faults,
     pub cues: &'a Cues,
+}
+
+impl<'a> From<&'a Engine> for Ground<'a> {
+    fn from(Engine { registry, transcript, faults, cues, .. }: &'a Engine) -> Self {
+        Self { registry, transcript, faults, cues }
+    }
 }

@@ -1,6 +1,9 @@
 //! What a tester steers and watches on one server.
 
 pub mod cues;
+mod engine;
 pub mod faults;
 pub mod metrics;
 pub mod transcript;
+
+pub use self::engine::Engine;

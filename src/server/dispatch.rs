@@ -1,8 +1,8 @@
 //! Taking a logged-in client's command to the registry.
 
 use crate::{
-    admin::Engine,
     epp::{Body, Parsed, Rejection, Response},
+    lab::Engine,
     model::{
         actor::Actor,
         outcome::Outcome,

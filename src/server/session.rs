@@ -12,9 +12,9 @@ use super::{
     seats::{Seat, Seats},
 };
 use crate::{
-    admin::Engine,
     epp::{self, Body, Decoded, Decoder, Login, Parsed, Rejection, Request, Response, frame, style, xml},
     lab::{
+        Engine,
         faults::{Fault, FaultKind},
         transcript::{Entry, Sender},
     },

@@ -14,12 +14,12 @@ use tokio::sync::mpsc;
 
 use crate::{
     admin::{
-        Engine,
         action::{Action, Maker, actions, merged},
         call::{Call, Fields, read},
         problem::{Problem, Result},
         route::{Route, named, whole},
     },
+    lab::Engine,
     model::{
         actor::Actor,
         poll::message::Queued,

@@ -26,7 +26,7 @@ struct Answers {
 }
 
 fn report(call: &Call) -> Result<Report> {
-    Ok(call.engine.runs.report(call.id()?)?)
+    Ok(call.runs.report(call.id()?)?)
 }
 
 fn rendered(file: &str, media_type: &'static str, render: fn(&Report) -> String) -> Route {
@@ -45,16 +45,16 @@ fn rendered(file: &str, media_type: &'static str, render: fn(&Report) -> String)
 pub fn routes() -> Vec<Route> {
     vec![
         Route::json(Method::GET, "/runs", "List this server's conformance runs", |call| async move {
-            Ok(Page { items: call.engine.runs.list(), next: None })
+            Ok(Page { items: call.runs.list(), next: None })
         }),
         Route::typed(
             Method::POST,
             "/runs",
             "Fill a registrar's queue with the cases of a suite",
             |call, plan: RunPlan| async move {
-                let engine = call.engine.clone();
-                let id = call.engine.registry.once(call.key, move || Ok(engine.runs.next_id())).await?;
-                Ok(call.engine.runs.start(call.engine.ground(), id, plan).await?)
+                let runs = call.runs.clone();
+                let id = call.engine.registry.once(call.key, move || Ok(runs.next_id())).await?;
+                Ok(call.runs.start((&*call.engine).into(), id, plan).await?)
             },
         )
         .created()
@@ -70,7 +70,7 @@ pub fn routes() -> Vec<Route> {
             "/runs/{id}/answers",
             "Say what the client understood",
             |call, Answers { answers }| async move {
-                call.engine.runs.answer(call.id()?, answers)?;
+                call.runs.answer(call.id()?, answers)?;
                 report(&call)
             },
         )
@@ -79,7 +79,7 @@ pub fn routes() -> Vec<Route> {
             Method::DELETE,
             "/runs/{id}",
             "End a run, and take back its messages and faults",
-            |call| async move { Ok(call.engine.runs.end(call.engine.ground(), call.id()?).await?) },
+            |call| async move { Ok(call.runs.end((&*call.engine).into(), call.id()?).await?) },
         ),
         rendered("junit.xml", "application/xml", Report::junit),
         rendered("index.html", "text/html; charset=utf-8", Report::html),

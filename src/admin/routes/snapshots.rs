@@ -60,12 +60,12 @@ async fn restored(call: &Call) -> Result<Restored> {
 }
 
 async fn reset(call: Call, Reset { registrar }: Reset) -> Result<Restored> {
-    let (engine, registry) = (call.engine.clone(), &call.engine.registry);
+    let (engine, runs, registry) = (call.engine.clone(), call.runs.clone(), &call.engine.registry);
     registry.reset(registrar.clone(), call.key.clone()).await?;
     let forget = move || {
         engine.faults.disarm_for(registrar.as_ref());
         engine.transcript.clear(registrar.as_ref());
-        engine.runs.forget(&engine.cues, registrar.as_ref());
+        runs.forget(&engine.cues, registrar.as_ref());
         Ok(())
     };
     registry.once(afterwards(&call, 2), forget).await?;

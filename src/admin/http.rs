@@ -26,7 +26,12 @@ use super::{
     route::{Intake, Route},
     routes,
 };
-use crate::{conformance::Runs, lab::Engine, model::limits::Limits, registry::Idempotency};
+use crate::{
+    conformance::Runs,
+    lab::{Engine, actions::actions},
+    model::limits::Limits,
+    registry::Idempotency,
+};
 
 pub const PREFIX: &str = "/api/v1";
 
@@ -218,11 +223,8 @@ async fn unknown(State(app): State<Arc<App>>, request: Request) -> Problem {
         return problem;
     }
     let collection = path.split('/').nth(1).and_then(|collection| collection.strip_suffix('s')?.parse().ok());
-    let names: Vec<&str> = super::actions()
-        .iter()
-        .filter(|action| Some(action.kind) == collection)
-        .map(|action| action.name)
-        .collect();
+    let names: Vec<&str> =
+        actions().iter().filter(|action| Some(action.kind) == collection).map(|action| action.name).collect();
     Problem::not_found(match collection {
         Some(kind) => format!("there is no such route; the actions on a {kind} are {}", names.join(", ")),
         None => format!("there is no such route; {PREFIX}/openapi.json lists them"),

@@ -1,6 +1,5 @@
 //! The HTTP side: the admin API, its OpenAPI description and the web console.
 
-mod action;
 mod body;
 mod call;
 pub mod client;
@@ -13,7 +12,4 @@ mod problem;
 mod route;
 mod routes;
 
-pub use self::{
-    action::actions,
-    http::{Access, serve},
-};
+pub use self::http::{Access, serve};

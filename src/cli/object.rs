@@ -8,10 +8,7 @@ use super::{
     Refused,
     remote::{Remote, items, plain, queued, table},
 };
-use crate::{
-    admin::{actions, client::escape},
-    model::value::key::Kind,
-};
+use crate::{admin::client::escape, lab::actions::actions, model::value::key::Kind};
 
 fn verbs() -> PossibleValuesParser {
     let mut verbs = vec![

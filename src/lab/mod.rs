@@ -1,5 +1,6 @@
 //! What a tester steers and watches on one server.
 
+pub mod actions;
 pub mod cues;
 mod engine;
 pub mod faults;

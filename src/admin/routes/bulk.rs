@@ -14,12 +14,14 @@ use tokio::sync::mpsc;
 
 use crate::{
     admin::{
-        action::{Action, Maker, actions, merged},
         call::{Call, Fields, read},
         problem::{Problem, Result},
         route::{Route, named, whole},
     },
-    lab::Engine,
+    lab::{
+        Engine,
+        actions::{Action, Maker, actions, merged},
+    },
     model::{
         actor::Actor,
         poll::message::Queued,

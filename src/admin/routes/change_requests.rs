@@ -7,11 +7,11 @@ use serde_json::json;
 
 use crate::{
     admin::{
-        action::{self, Common, OPERATOR, merged},
         call::{Limit, NoFields, read},
         problem::Problem,
         route::{Route, whole},
     },
+    lab::actions::{self, Common, OPERATOR, merged},
     model::{
         change_request::{ChangeRequestInfo, ChangeRequestStatus},
         poll::message::Receipt,
@@ -44,7 +44,7 @@ fn decide(verb: &str, summary: &str, approve: bool) -> Route {
         summary,
         move |call| async move {
             let mut fields = call.fields()?;
-            let actor = action::actor(&mut fields, OPERATOR, None)?;
+            let actor = actions::actor(&mut fields, OPERATOR, None)?;
             let NoFields {} = read(fields)?;
             if actor.case.is_some() {
                 return Err(Problem::invalid(

@@ -7,11 +7,11 @@ use serde_json::json;
 
 use crate::{
     admin::{
-        action::{self, Action, Common, OPERATOR, actions, merged},
         call::{Call, Fields, Limit, Paging, Plain, read},
         problem::{Problem, Result},
         route::{Route, whole},
     },
+    lab::actions::{self, Action, Common, OPERATOR, actions, merged},
     model::{
         actor::Actor,
         command::Command,
@@ -95,7 +95,7 @@ impl Planned {
             let draft: D = read(fields)?;
             Ok(Box::new(|now| draft.command(now)))
         }
-        let actor = action::actor(&mut fields, OPERATOR, Some("Registry create"))?;
+        let actor = actions::actor(&mut fields, OPERATOR, Some("Registry create"))?;
         let command = match kind {
             Kind::Domain => {
                 read::<DomainDraft>(fields.clone())?.check(now)?;

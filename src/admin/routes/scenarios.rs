@@ -10,12 +10,12 @@ use serde_json::{Value, json};
 use super::{bulk::PlannedBulk, objects::Planned};
 use crate::{
     admin::{
-        action::actions,
         call::{Call, Fields},
         problem::{Problem, Result},
         route::Route,
     },
     files::saved,
+    lab::actions::actions,
     model::{
         poll::message::Queued,
         value::{

@@ -6,25 +6,27 @@ use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde::{Deserialize, de::DeserializeOwned};
 use serde_json::{Value, json};
 
-use super::{
-    call::{Fields, NoFields, read},
-    problem::{Problem, Result},
-    route::{Describe, whole},
-};
-use crate::model::{
-    actor::Actor,
-    command::{Command, Suspension, TransferCommand, Update},
-    object::transfer::TransferOp,
-    poll::change::States,
-    value::{
-        case::Case,
-        grace::RestoreOp,
-        key::{Key, Kind},
-        name::DomainName,
-        shape::nullable,
-        status::Lock,
-        text::{ClientId, ContactId, Language, Literal, Reason, Who},
-        time::{MonthDay, Period, Years},
+use crate::{
+    admin::{
+        call::{Fields, NoFields, read},
+        problem::{Problem, Result},
+        route::{Describe, whole},
+    },
+    model::{
+        actor::Actor,
+        command::{Command, Suspension, TransferCommand, Update},
+        object::transfer::TransferOp,
+        poll::change::States,
+        value::{
+            case::Case,
+            grace::RestoreOp,
+            key::{Key, Kind},
+            name::DomainName,
+            shape::nullable,
+            status::Lock,
+            text::{ClientId, ContactId, Language, Literal, Reason, Who},
+            time::{MonthDay, Period, Years},
+        },
     },
 };
 

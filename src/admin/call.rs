@@ -6,18 +6,19 @@ use axum::http::StatusCode;
 use bytes::Bytes;
 use schemars::JsonSchema;
 use serde::{Deserialize, de::DeserializeOwned};
-use serde_json::{Map, Value};
+use serde_json::Value;
 
 use super::problem::{Problem, Result};
 use crate::{
     conformance::Runs,
     files::saved,
-    lab::Engine,
-    model::value::{complaint::Complaint, text::Invalid},
+    lab::{
+        Engine,
+        input::{Failure, Fields},
+    },
+    model::value::text::Invalid,
     registry::Idempotency,
 };
-
-pub type Fields = Map<String, Value>;
 
 pub struct Call {
     pub engine: Arc<Engine>,
@@ -46,7 +47,7 @@ impl Call {
 
     pub fn params<T: DeserializeOwned>(&self) -> Result<T> {
         let pairs = form_pairs(&self.query);
-        serde_path_to_error::deserialize(pairs).map_err(|error| located(error.path(), error.inner()))
+        serde_path_to_error::deserialize(pairs).map_err(|error| Failure::from(error).into())
     }
 
     /// The body as JSON whatever its declared type, since `curl -d` declares a form. No body is `{}`.
@@ -66,24 +67,6 @@ impl Call {
 fn form_pairs(query: &str) -> serde_urlencoded::Deserializer<'_> {
     serde_urlencoded::Deserializer::new(form_urlencoded::parse(query.as_bytes()))
 }
-
-fn located(path: &serde_path_to_error::Path, error: &impl Display) -> Problem {
-    let Complaint { field, why } = Complaint::new(Some(path.clone()), &error.to_string());
-    match field {
-        Some(field) => Problem::invalid(field, why),
-        None => Problem::new(StatusCode::UNPROCESSABLE_ENTITY, why),
-    }
-}
-
-pub fn read<T: DeserializeOwned>(fields: Fields) -> Result<T> {
-    serde_path_to_error::deserialize(Value::Object(fields))
-        .map_err(|error| located(error.path(), error.inner()))
-}
-
-/// A body with no fields of its own.
-#[derive(Clone, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub struct NoFields {}
 
 /// How many items a page has at most.
 #[derive(Clone, Copy, Deserialize, JsonSchema)]

@@ -9,9 +9,13 @@ use serde::Serialize;
 
 use crate::{
     files::portfolio::Column,
+    lab::input::Failure,
     model::{
         flaw::Flaws,
-        value::refusal::{Code, Refusal},
+        value::{
+            complaint::Complaint,
+            refusal::{Code, Refusal},
+        },
     },
     registry::Error,
 };
@@ -100,6 +104,16 @@ impl From<Error> for Problem {
                 tracing::error!(%error, "a request failed in the store");
                 Self::new(StatusCode::SERVICE_UNAVAILABLE, error.summary())
             }
+        }
+    }
+}
+
+impl From<Failure> for Problem {
+    fn from(failure: Failure) -> Self {
+        match failure {
+            Failure::Invalid(Complaint { field: Some(field), why }) => Self::invalid(field, why),
+            Failure::Invalid(Complaint { why, .. }) => Self::new(StatusCode::UNPROCESSABLE_ENTITY, why),
+            Failure::Registry(error) => error.into(),
         }
     }
 }

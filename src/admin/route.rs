@@ -6,17 +6,16 @@ use axum::{
     http::{Method, StatusCode},
     response::{IntoResponse, Response},
 };
-use schemars::{JsonSchema, Schema, SchemaGenerator};
+use schemars::JsonSchema;
 use serde::{Serialize, de::DeserializeOwned};
 use serde_json::Value;
 
-use super::{
-    call::{Call, read},
-    problem::Result,
+use super::{call::Call, problem::Result};
+use crate::{
+    lab::input::{Describe, read, whole},
+    store::Work,
 };
-use crate::store::Work;
 
-pub type Describe = Arc<dyn Fn(&mut SchemaGenerator) -> Schema + Send + Sync>;
 type Handler = Arc<dyn Fn(Call) -> Work<'static, Result<Response>> + Send + Sync>;
 
 /// What a route's body is, and so how much of it is taken.
@@ -43,11 +42,6 @@ pub struct Route {
     pub media_type: &'static str,
     pub intake: Intake,
     pub handler: Handler,
-}
-
-/// The type's own schema, with its fields in view.
-pub fn whole<T: JsonSchema>() -> Describe {
-    Arc::new(|generator| T::json_schema(generator))
 }
 
 pub fn named<T: JsonSchema>() -> Describe {
@@ -112,7 +106,8 @@ impl Route {
     {
         let in_query = matches!(method, Method::GET | Method::DELETE);
         let route = Self::json(method, path, summary, move |call| {
-            let input = if in_query { call.params() } else { call.fields().and_then(read) };
+            let input =
+                if in_query { call.params() } else { call.fields().and_then(|fields| Ok(read(fields)?)) };
             let answer = input.map(|input| handler(call, input));
             async move { answer?.await }
         });

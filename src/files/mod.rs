@@ -1,5 +1,6 @@
-//! What users save: encodings, fixtures and CSV portfolios.
+//! What users save: encodings, fixtures, CSV portfolios and scenarios.
 
 pub mod fixtures;
 pub mod portfolio;
 pub mod saved;
+pub mod scenario;

@@ -2,31 +2,25 @@
 
 use std::sync::{Arc, LazyLock};
 
-use schemars::{JsonSchema, Schema, SchemaGenerator};
+use schemars::JsonSchema;
 use serde::{Deserialize, de::DeserializeOwned};
 use serde_json::{Value, json};
 
-use crate::{
-    admin::{
-        call::{Fields, NoFields, read},
-        problem::{Problem, Result},
-        route::{Describe, whole},
-    },
-    model::{
-        actor::Actor,
-        command::{Command, Suspension, TransferCommand, Update},
-        object::transfer::TransferOp,
-        poll::change::States,
-        value::{
-            case::Case,
-            grace::RestoreOp,
-            key::{Key, Kind},
-            name::DomainName,
-            shape::nullable,
-            status::Lock,
-            text::{ClientId, ContactId, Language, Literal, Reason, Who},
-            time::{MonthDay, Period, Years},
-        },
+use super::input::{Describe, Failure, Fields, NoFields, Result, merged, read, whole};
+use crate::model::{
+    actor::Actor,
+    command::{Command, Suspension, TransferCommand, Update},
+    object::transfer::TransferOp,
+    poll::change::States,
+    value::{
+        case::Case,
+        grace::RestoreOp,
+        key::{Key, Kind},
+        name::DomainName,
+        shape::nullable,
+        status::Lock,
+        text::{ClientId, ContactId, Language, Literal, Reason, Who},
+        time::{MonthDay, Period, Years},
     },
 };
 
@@ -51,7 +45,7 @@ pub fn actor(fields: &mut Fields, who: &'static str, reason: Option<&'static str
         read(names.into_iter().filter_map(|name| fields.shift_remove_entry(name)).collect())?;
     let reason = common.reason.unwrap_or(reason.map(Reason::literal));
     if reason.is_none() && common.reason_lang.is_some() {
-        return Err(Problem::invalid("reason_lang", "there is no reason for it to be the language of"));
+        return Err(Failure::invalid("reason_lang", "there is no reason for it to be the language of"));
     }
     Ok(Actor {
         case: common.case,
@@ -59,18 +53,6 @@ pub fn actor(fields: &mut Fields, who: &'static str, reason: Option<&'static str
         reason_lang: common.reason_lang,
         states: common.states,
         ..Actor::operator(common.who.unwrap_or_else(|| Who::literal(who)))
-    })
-}
-
-/// One object schema with the fields of all the parts.
-pub fn merged(parts: Vec<Describe>) -> Describe {
-    Arc::new(move |generator: &mut SchemaGenerator| {
-        let (mut properties, mut required) = (Fields::new(), Vec::new());
-        for part in parts.iter().map(|describe| describe(generator)).collect::<Vec<Schema>>() {
-            properties.extend(part.get("properties").and_then(Value::as_object).cloned().unwrap_or_default());
-            required.extend(part.get("required").and_then(Value::as_array).cloned().unwrap_or_default());
-        }
-        schemars::json_schema!({"type": "object", "properties": properties, "required": required, "additionalProperties": false})
     })
 }
 
@@ -98,8 +80,8 @@ impl Action {
         let actor = actor(&mut fields, self.who, Some(self.reason))?;
         // RFC 8590 §2.1 requires an `op` of a custom operation, and gives an update none.
         match (self.name, fields.get("op").is_some_and(|op| !op.is_null())) {
-            ("custom", false) => Err(Problem::invalid("op", "a custom operation needs a name")),
-            ("update", true) => Err(Problem::invalid("op", "an update has no op; use the custom action")),
+            ("custom", false) => Err(Failure::invalid("op", "a custom operation needs a name")),
+            ("update", true) => Err(Failure::invalid("op", "an update has no op; use the custom action")),
             _ => Ok((actor, (self.read)(fields)?)),
         }
     }

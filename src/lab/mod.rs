@@ -4,7 +4,10 @@ pub mod actions;
 pub mod cues;
 mod engine;
 pub mod faults;
+pub mod input;
 pub mod metrics;
+pub mod planned;
+pub mod scenario;
 pub mod transcript;
 
 pub use self::engine::Engine;

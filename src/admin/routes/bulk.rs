@@ -1,6 +1,6 @@
 //! One action on many domains. The answer is streamed, so its length costs no memory.
 
-use std::{collections::HashSet, convert::Infallible, sync::Arc};
+use std::convert::Infallible;
 
 use axum::{
     body::Body,
@@ -8,39 +8,27 @@ use axum::{
     response::{IntoResponse, Response},
 };
 use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 use serde_json::json;
 use tokio::sync::mpsc;
 
 use crate::{
     admin::{
-        call::{Call, Fields, read},
+        call::Call,
         problem::{Problem, Result},
-        route::{Route, named, whole},
+        route::{Route, named},
     },
     lab::{
-        Engine,
-        actions::{Action, Maker, actions, merged},
+        actions::{Action, actions},
+        input::{merged, whole},
+        planned::{PlannedBulk, Targets},
     },
     model::{
-        actor::Actor,
         poll::message::Queued,
-        value::{
-            key::{Key, Kind},
-            name::DomainName,
-            text::{ClientId, TransactionId},
-        },
+        value::{key::Kind, name::DomainName, text::TransactionId},
     },
-    registry::{BulkResult, Idempotency, Selection},
+    registry::BulkResult,
 };
-
-#[derive(Deserialize, JsonSchema)]
-struct Targets {
-    /// The domains to act on, in this order. One that is named twice is acted on once.
-    names: Option<Vec<DomainName>>,
-    /// In place of `names`: all of this registrar's domains.
-    registrar: Option<ClientId>,
-}
 
 #[derive(Serialize, JsonSchema)]
 struct BulkItem {
@@ -60,47 +48,6 @@ struct BulkAnswer {
     failed: usize,
     /// Why the run stopped before its end. What `results` lists was done all the same.
     error: Option<Problem>,
-}
-
-pub struct PlannedBulk {
-    actor: Actor,
-    make: Maker,
-    selection: Selection,
-}
-
-impl PlannedBulk {
-    pub fn new(action: &Action, mut fields: Fields) -> Result<Self> {
-        let targets: Targets = read(
-            ["names", "registrar"].into_iter().filter_map(|name| fields.shift_remove_entry(name)).collect(),
-        )?;
-        let selection = match (targets.names, targets.registrar) {
-            (Some(mut names), None) => {
-                let mut seen = HashSet::new();
-                names.retain(|name| seen.insert(name.clone()));
-                Selection::Names(names)
-            }
-            (None, Some(registrar)) => Selection::SponsoredBy(registrar),
-            _ => return Err(Problem::invalid("names", "give either `names` or `registrar`")),
-        };
-        let (actor, make) = action.read(fields)?;
-        Ok(Self { actor, make, selection })
-    }
-
-    /// The results as they come, and then how the run ended.
-    pub fn start(
-        self,
-        engine: Arc<Engine>,
-        key: Option<Idempotency>,
-    ) -> (mpsc::Receiver<BulkResult>, impl Future<Output = Result<()>> + Send) {
-        let (sender, results) = mpsc::channel(256);
-        let Self { actor, make, selection } = self;
-        let command = Arc::new(move |name| make(Key::Domain(name)));
-        let run =
-            tokio::spawn(async move { engine.registry.bulk(actor, key, selection, command, &sender).await });
-        (results, async {
-            Ok(run.await.unwrap_or_else(|_| Err(crate::store::StoreError::Abandoned.into()))?)
-        })
-    }
 }
 
 impl From<BulkResult> for BulkItem {
@@ -140,7 +87,7 @@ async fn answer(action: &Action, call: Call) -> Result<Response> {
             let _ = pieces.send(Ok(format!("{lead}{}", json!(BulkItem::from(result))))).await;
             (next, lead) = (results.recv().await, ",\n");
         }
-        let ([succeeded, failed], error) = (counts, json!(ending.await.err()));
+        let ([succeeded, failed], error) = (counts, json!(ending.await.err().map(Problem::from)));
         let _ = pieces
             .send(Ok(format!("\n],\"succeeded\":{succeeded},\"failed\":{failed},\"error\":{error}}}")))
             .await;

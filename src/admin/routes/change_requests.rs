@@ -6,12 +6,11 @@ use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use crate::{
-    admin::{
-        call::{Limit, NoFields, read},
-        problem::Problem,
-        route::{Route, whole},
+    admin::{call::Limit, problem::Problem, route::Route},
+    lab::{
+        actions::{self, Common, OPERATOR},
+        input::{NoFields, merged, read, whole},
     },
-    lab::actions::{self, Common, OPERATOR, merged},
     model::{
         change_request::{ChangeRequestInfo, ChangeRequestStatus},
         poll::message::Receipt,

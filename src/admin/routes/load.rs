@@ -11,12 +11,13 @@ use crate::{
     admin::{
         call::{Call, Plain},
         problem::{More, Problem, Result},
-        route::{Intake, Route, whole},
+        route::{Intake, Route},
     },
     files::{
         fixtures,
         portfolio::{DateOrder, Hints, Reading},
     },
+    lab::input::whole,
     model::{
         draft::{FixtureFile, Fixtures},
         flaw::{Flaw, Flaws},

@@ -2,32 +2,29 @@
 
 use axum::http::Method;
 use schemars::JsonSchema;
-use serde::{Deserialize, Serialize, de::DeserializeOwned};
+use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use crate::{
     admin::{
-        call::{Call, Fields, Limit, Paging, Plain, read},
+        call::{Call, Limit, Paging, Plain},
         problem::{Problem, Result},
-        route::{Route, whole},
+        route::Route,
     },
-    lab::actions::{self, Action, Common, OPERATOR, actions, merged},
+    lab::{
+        actions::{Action, Common, actions},
+        input::{merged, whole},
+        planned::Planned,
+    },
     model::{
-        actor::Actor,
-        command::Command,
-        draft::{ContactDraft, DomainDraft, Draft, HostDraft},
+        draft::{ContactDraft, DomainDraft, HostDraft},
         object::info::Info,
-        poll::{
-            change::{Attribution, Change, Role},
-            message::Receipt,
-        },
+        poll::change::{Attribution, Change, Role},
         value::{
             key::{Key, Kind},
             text::ClientId,
-            time::Time,
         },
     },
-    registry::{Idempotency, Registry},
     store::Filter,
 };
 
@@ -73,45 +70,6 @@ impl HistoryEntry {
     }
 }
 
-/// An action or a create that has been read and found sound, and has yet to run.
-pub struct Planned {
-    actor: Actor,
-    command: Box<dyn FnOnce(Time) -> Command + Send>,
-}
-
-impl Planned {
-    pub fn action(action: &Action, key: Key, fields: Fields) -> Result<Self> {
-        let (actor, make) = action.read(fields)?;
-        let command = make(key).ok_or_else(|| {
-            Problem::not_found(format!("{} is an action on a {}", action.name, action.kind))
-        })?;
-        Ok(Self { actor, command: Box::new(|_| command) })
-    }
-
-    pub fn create(kind: Kind, mut fields: Fields, now: Time) -> Result<Self> {
-        fn draft<D: Draft + DeserializeOwned>(
-            fields: Fields,
-        ) -> Result<Box<dyn FnOnce(Time) -> Command + Send>> {
-            let draft: D = read(fields)?;
-            Ok(Box::new(|now| draft.command(now)))
-        }
-        let actor = actions::actor(&mut fields, OPERATOR, Some("Registry create"))?;
-        let command = match kind {
-            Kind::Domain => {
-                read::<DomainDraft>(fields.clone())?.check(now)?;
-                draft::<DomainDraft>(fields)
-            }
-            Kind::Host => draft::<HostDraft>(fields),
-            Kind::Contact => draft::<ContactDraft>(fields),
-        }?;
-        Ok(Self { actor, command })
-    }
-
-    pub async fn run(self, registry: &Registry, key: Option<Idempotency>) -> Result<Receipt> {
-        Ok(registry.operate(self.actor, key, self.command).await?)
-    }
-}
-
 fn key(call: &Call, kind: Kind) -> Result<Key> {
     Key::forgiving(kind, &call.param.1).map_err(|why| Problem::invalid(&call.param.0, why))
 }
@@ -128,9 +86,9 @@ fn of_kind(kind: Kind) -> [Route; 4] {
     };
     let create =
         Route::json(Method::POST, format!("/{kind}s"), format!("Create a {kind}"), move |call| async move {
-            Planned::create(kind, call.fields()?, call.engine.registry.recent_time())?
+            Ok(Planned::create(kind, call.fields()?, call.engine.registry.recent_time())?
                 .run(&call.engine.registry, call.key)
-                .await
+                .await?)
         });
     [
         Route::typed(
@@ -173,9 +131,9 @@ fn of_action(action: &'static Action) -> Route {
         format!("{}/{}", one(action.kind), action.name),
         action.summary,
         move |call| async move {
-            Planned::action(action, key(&call, action.kind)?, call.fields()?)?
+            Ok(Planned::action(action, key(&call, action.kind)?, call.fields()?)?
                 .run(&call.engine.registry, call.key)
-                .await
+                .await?)
         },
     );
     Route { body: Some(action.schema.clone()), ..route.example(action.example.clone()) }

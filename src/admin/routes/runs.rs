@@ -9,12 +9,9 @@ use serde::Deserialize;
 use serde_json::json;
 
 use crate::{
-    admin::{
-        call::{Call, Fields},
-        problem::Result,
-        route::Route,
-    },
+    admin::{call::Call, problem::Result, route::Route},
     conformance::{Report, RunPlan},
+    lab::input::Fields,
     model::value::page::Page,
 };
 

@@ -14,10 +14,11 @@ use tokio_util::io::ReaderStream;
 
 use crate::{
     admin::{
-        call::{Call, NoFields, Paging, Plain},
+        call::{Call, Paging, Plain},
         problem::{Problem, Result},
         route::{Intake, Route},
     },
+    lab::input::NoFields,
     model::value::{
         text::{ClientId, Identifier},
         time::Time,

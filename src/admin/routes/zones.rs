@@ -6,11 +6,8 @@ use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use crate::{
-    admin::{
-        call::{Call, read},
-        problem::Result,
-        route::{Route, whole},
-    },
+    admin::{call::Call, problem::Result, route::Route},
+    lab::input::{read, whole},
     model::{
         policy::ZonePolicy,
         value::{name::Zone, page::Page},

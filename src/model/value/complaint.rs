@@ -10,6 +10,7 @@ pub fn names_a_secret(name: &str) -> bool {
     ["pw", "pass", "authinfo", "auth_info", "token"].into_iter().any(has) || name == "database"
 }
 
+#[derive(Debug)]
 pub struct Complaint {
     pub field: Option<String>,
     pub why: String,

@@ -1,0 +1,35 @@
+//! Scenario files: actions and clock steps.
+
+use std::collections::BTreeMap;
+
+use schemars::JsonSchema;
+use serde::Deserialize;
+use serde_json::{Map, Value};
+
+macro_rules! built_in {
+    ($($name:literal),*) => { [$(($name, include_str!(concat!("../../config/scenarios/", $name, ".toml")))),*] };
+}
+
+pub const BUILT_IN: [(&str, &str); 7] = built_in!(
+    "urs-case",
+    "udrp-transfer",
+    "expiry-to-purge",
+    "cds-update",
+    "unused-host-purge",
+    "portfolio-transfer",
+    "rfc8590-examples"
+);
+
+pub type Vars = BTreeMap<String, String>;
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Scenario {
+    #[serde(default)]
+    pub description: String,
+    /// `{name}` in a step's text stands for the variable. `{run}` differs from run to run.
+    #[serde(default)]
+    pub vars: Vars,
+    /// Each has `advance`, or `action` with its fields and one of `domain`, `host`, `contact` and `domains`.
+    pub steps: Vec<Map<String, Value>>,
+}

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::{
-    session::list_services,
+    login::list_services,
     xml::{Element, Ns},
 };
 use crate::model::service::{Service, Services};

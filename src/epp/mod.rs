@@ -3,32 +3,25 @@
 //! A frame is parsed into a small tree, checked against its mapping's schema table, and then read
 //! into a typed request. Each mapping's file holds its table, its reader and its writer.
 
-mod change;
-mod change_poll;
 pub mod client;
-mod contact;
-mod domain;
+mod decoder;
+mod ext;
 pub mod frame;
-mod host;
 mod locate;
+mod login;
+mod mapping;
 mod mask;
-mod object;
-mod request;
 mod response;
-mod rgp;
 mod schema;
-mod secdns;
-mod session;
 pub mod style;
-mod sync;
 mod tolerance;
 mod value;
 pub mod xml;
 
 pub use self::{
+    decoder::{Body, Decoded, Decoder, Parsed, Request},
+    login::{Login, greeting},
     mask::{mask_frame, mask_secrets},
-    request::{Body, Decoded, Decoder, Parsed, Request},
     response::Response,
-    session::{Login, greeting},
     value::Rejection,
 };

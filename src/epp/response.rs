@@ -1,9 +1,11 @@
 //! Responses (RFC 5730 §2.6), with what the login did not choose set aside as RFC 9038 says.
 
 use super::{
-    change, change_poll, contact, domain, host,
-    object::{self, transaction_ids},
-    rgp, secdns,
+    ext::{change_poll, change_request, rgp, secdns},
+    mapping::{
+        common::{self, transaction_ids},
+        contact, domain, host,
+    },
     value::Rejection,
     xml::{Element, Ns},
 };
@@ -48,34 +50,36 @@ impl From<Outcome> for Response {
         match outcome {
             Outcome::Done => Code::Ok.into(),
             Outcome::Pending => Code::Pending.into(),
-            Outcome::Checked(kind, answers) => with(Code::Ok, object::check_data(kind, &answers)),
+            Outcome::Checked(kind, answers) => with(Code::Ok, common::check_data(kind, &answers)),
             Outcome::Info(info, auth_info) => Self::from(Code::Ok).showing(&info, auth_info.as_deref()),
             Outcome::Created { object, at, expires_at } => {
-                with(Code::Ok, object::create_data(&object, at, expires_at))
+                with(Code::Ok, common::create_data(&object, at, expires_at))
             }
             Outcome::Renewed(name, expires_at) => {
-                with(Code::Ok, object::renew_data(&Key::Domain(name), Some(expires_at)))
+                with(Code::Ok, common::renew_data(&Key::Domain(name), Some(expires_at)))
             }
             Outcome::RestoreRequested => {
                 Self { extensions: rgp::restore_requested().into_iter().collect(), ..Code::Ok.into() }
             }
             Outcome::TransferRequested(key, transfer) => {
-                with(Code::Pending, object::transfer_data(&key, &transfer))
+                with(Code::Pending, common::transfer_data(&key, &transfer))
             }
-            Outcome::Transfer(key, transfer) => with(Code::Ok, object::transfer_data(&key, &transfer)),
+            Outcome::Transfer(key, transfer) => with(Code::Ok, common::transfer_data(&key, &transfer)),
             // The mappings require this data of every success, but no expiry is known until it runs.
             Outcome::Linked(rehearsed) => match *rehearsed {
                 Outcome::Created { object, at, .. } => {
-                    with(Code::Pending, object::create_data(&object, at, None))
+                    with(Code::Pending, common::create_data(&object, at, None))
                 }
                 Outcome::Renewed(name, _) => {
-                    with(Code::Pending, object::renew_data(&Key::Domain(name), None))
+                    with(Code::Pending, common::renew_data(&Key::Domain(name), None))
                 }
                 _ => Code::Pending.into(),
             },
-            Outcome::ChangeRequestsChecked(answers) => with(Code::Ok, change::check_data(&answers)),
-            Outcome::ChangeRequestInfo(request) => with(Code::Ok, change::info_data(&request)),
-            Outcome::ChangeRequestUpdated(receipt) => with(Code::Ok, change::update_data(receipt.as_deref())),
+            Outcome::ChangeRequestsChecked(answers) => with(Code::Ok, change_request::check_data(&answers)),
+            Outcome::ChangeRequestInfo(request) => with(Code::Ok, change_request::info_data(&request)),
+            Outcome::ChangeRequestUpdated(receipt) => {
+                with(Code::Ok, change_request::update_data(receipt.as_deref()))
+            }
         }
     }
 }
@@ -93,15 +97,15 @@ impl Response {
                 return response.showing(&change.object, None);
             }
             Content::Transfer { object, transfer, completes } => {
-                response.data.push(object::transfer_data(object, transfer));
+                response.data.push(common::transfer_data(object, transfer));
                 response.data.extend(
-                    completes.as_ref().map(|completion| object::pending_action_data(object, completion)),
+                    completes.as_ref().map(|completion| common::pending_action_data(object, completion)),
                 );
             }
             Content::PendingAction { object, completion } => {
-                response.data.push(object::pending_action_data(object, completion))
+                response.data.push(common::pending_action_data(object, completion))
             }
-            Content::ChangeRequest(request) => response.data.push(change::info_data(request)),
+            Content::ChangeRequest(request) => response.data.push(change_request::info_data(request)),
             Content::Notice => {}
         }
         response

@@ -2,21 +2,23 @@
 
 use std::net::IpAddr;
 
-use super::{
-    locate::Fields,
-    object::{self, Asked, LABEL, LANG, NAME_ONLY, NAMES},
-    schema::{Attribute, MANY, Simple, Type, Use, one, optional, repeated},
-    value::Result,
-    xml::{Element, Ns},
-};
-use crate::model::{
-    command::{Command, HostItems, HostValues, HostsShown, NewHost, Query, Update},
-    object::info::{HostInfo, Info},
-    service::Service,
-    value::{
-        key::{Key, Kind},
-        refusal::Code,
-        text::ClientId,
+use super::common::{self, Asked, LABEL, LANG, NAME_ONLY, NAMES};
+use crate::{
+    epp::{
+        locate::Fields,
+        schema::{Attribute, MANY, Simple, Type, Use, one, optional, repeated},
+        value::Result,
+        xml::{Element, Ns},
+    },
+    model::{
+        command::{Command, HostItems, HostValues, HostsShown, NewHost, Query, Update},
+        object::info::{HostInfo, Info},
+        service::Service,
+        value::{
+            key::{Key, Kind},
+            refusal::Code,
+            text::ClientId,
+        },
     },
 };
 
@@ -53,7 +55,7 @@ pub const FIELDS: Fields =
 
 pub fn read(element: &Element, client: &ClientId) -> Result<Asked> {
     if element.name == "check" {
-        return Ok(object::check(Kind::Host, element));
+        return Ok(common::check(Kind::Host, element));
     }
     let name = element.need("name")?.value()?;
     Ok(match &*element.name {
@@ -64,11 +66,11 @@ pub fn read(element: &Element, client: &ClientId) -> Result<Asked> {
             Command::CreateHost(client.into(), NewHost { name, addresses: element.each("addr", address)? })
                 .into()
         }
-        "delete" => object::delete(Key::Host(name)),
+        "delete" => common::delete(Key::Host(name)),
         _ => {
             let items = |parent: &Element| {
                 Ok(HostItems {
-                    statuses: object::statuses(parent)?,
+                    statuses: common::statuses(parent)?,
                     addresses: parent.each("addr", address)?,
                 })
             };
@@ -99,7 +101,7 @@ pub fn address_element(ns: &Ns, name: &'static str, address: &IpAddr) -> Element
 }
 
 pub fn info_data(info: &Info, host: &HostInfo) -> Element {
-    object::info_data(
+    common::info_data(
         info,
         host.addresses.iter().map(|address| address_element(&NS, "addr", address)).collect(),
         None,

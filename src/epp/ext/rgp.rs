@@ -1,16 +1,18 @@
 //! The grace period extension (RFC 3915).
 
-use super::{
-    object::LANG,
-    schema::{Attribute, MIXED, Simple, Type, Use, one, optional, repeated},
-    value::Result,
-    xml::{Element, Ns},
-};
-use crate::model::{
-    service::Service,
-    value::{
-        grace::{RestoreOp, RgpStatus},
-        refusal::Code,
+use crate::{
+    epp::{
+        mapping::common::LANG,
+        schema::{Attribute, MIXED, Simple, Type, Use, one, optional, repeated},
+        value::Result,
+        xml::{Element, Ns},
+    },
+    model::{
+        service::Service,
+        value::{
+            grace::{RestoreOp, RgpStatus},
+            refusal::Code,
+        },
     },
 };
 

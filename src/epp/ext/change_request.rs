@@ -1,17 +1,19 @@
 //! The change request mapping (draft-garg-change-00), and our own element that links to a request.
 
-use super::{
-    locate::Fields,
-    object::TRANSACTION_ID,
-    request::Body,
-    schema::{EMPTY, MANY, Particle, Simple, Type, one, optional, repeated},
-    value::Result,
-    xml::{Element, Ns},
-};
-use crate::model::{
-    change_request::{Attributes, ChangeRequestCommand, ChangeRequestInfo},
-    service::Service,
-    value::{priority::Priority, refusal::Code, text::ChangeRequestId},
+use crate::{
+    epp::{
+        decoder::Body,
+        locate::Fields,
+        mapping::common::TRANSACTION_ID,
+        schema::{EMPTY, MANY, Particle, Simple, Type, one, optional, repeated},
+        value::Result,
+        xml::{Element, Ns},
+    },
+    model::{
+        change_request::{Attributes, ChangeRequestCommand, ChangeRequestInfo},
+        service::Service,
+        value::{priority::Priority, refusal::Code, text::ChangeRequestId},
+    },
 };
 
 const NS: Ns = Ns::Known(Service::Change);

@@ -1,15 +1,17 @@
 //! The DNSSEC extension (RFC 5910).
 
-use super::{
-    locate::Fields,
-    schema::{Attribute, MANY, Particle, Simple, Type, Use, one, optional, repeated},
-    value::{Result, is_true},
-    xml::{Element, Ns},
-};
-use crate::model::{
-    command::{DomainItems, DomainValues, NewDomain, Update},
-    service::Service,
-    value::dnssec::{DnsKey, Dnssec, Ds},
+use crate::{
+    epp::{
+        locate::Fields,
+        schema::{Attribute, MANY, Particle, Simple, Type, Use, one, optional, repeated},
+        value::{Result, is_true},
+        xml::{Element, Ns},
+    },
+    model::{
+        command::{DomainItems, DomainValues, NewDomain, Update},
+        service::Service,
+        value::dnssec::{DnsKey, Dnssec, Ds},
+    },
 };
 
 const NS: Ns = Ns::Known(Service::SecDns);

@@ -1,24 +1,26 @@
 //! What the domain, host and contact mappings have in common.
 
-use super::{
-    schema::{Attribute, MANY, Particle, Simple, Type, Use, one, repeated},
-    value::Result,
-    xml::{Element, Ns},
-};
-use crate::model::{
-    command::{Command, Query, TransferCommand},
-    object::{info::Info, transfer::Transfer},
-    outcome::Availability,
-    poll::message::Completion,
-    service::Service,
-    value::{
-        auth::{AuthInfo, Credential},
-        key::{Key, Kind},
-        refusal::Code,
-        roid::Roid,
-        status::StatusEntry,
-        text::TrId,
-        time::{Period, Time},
+use crate::{
+    epp::{
+        schema::{Attribute, MANY, Particle, Simple, Type, Use, one, repeated},
+        value::Result,
+        xml::{Element, Ns},
+    },
+    model::{
+        command::{Command, Query, TransferCommand},
+        object::{info::Info, transfer::Transfer},
+        outcome::Availability,
+        poll::message::Completion,
+        service::Service,
+        value::{
+            auth::{AuthInfo, Credential},
+            key::{Key, Kind},
+            refusal::Code,
+            roid::Roid,
+            status::StatusEntry,
+            text::TrId,
+            time::{Period, Time},
+        },
     },
 };
 

@@ -1,7 +1,7 @@
 //! Greeting and login (RFC 5730 §2.4, §2.9.1.1).
 
 use super::{
-    object::CLIENT_ID,
+    mapping::common::CLIENT_ID,
     schema::{MANY, Simple, Type, one, optional, repeated},
     tolerance::Tolerance,
     value::{Rejection, Result},

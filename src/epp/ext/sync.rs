@@ -1,12 +1,14 @@
 //! Verisign's ConsoliDate extension, which moves an expiry to a chosen day.
 
-use super::{
-    locate::Fields,
-    schema::{Simple, Type, one, split_zone},
-    value::Result,
-    xml::Element,
+use crate::{
+    epp::{
+        locate::Fields,
+        schema::{Simple, Type, one, split_zone},
+        value::Result,
+        xml::Element,
+    },
+    model::value::{refusal::Code, time::MonthDay},
 };
-use crate::model::value::{refusal::Code, time::MonthDay};
 
 pub const COMMANDS: &[(&str, Type)] =
     &[("update", Type::sequence(&[one("expMonthDay", &Type::text(Simple::MONTH_DAY))]))];

@@ -1,14 +1,14 @@
 //! From a frame to a typed request (RFC 5730 §2.5).
 
 use super::{
-    change, contact, domain, host,
+    ext::{change_request, rgp, secdns, sync},
     locate::{Fields, locate},
-    object::{Asked, TRANSACTION_ID},
-    rgp,
+    login::{self, LOGIN, Login},
+    mapping::{
+        common::{Asked, TRANSACTION_ID},
+        contact, domain, host,
+    },
     schema::{ANYTHING, Attribute, EMPTY, MANY, Particle, Simple, Type, Use, one, optional},
-    secdns,
-    session::{self, LOGIN, Login},
-    sync,
     tolerance::Tolerance,
     value::{Rejection, Result},
     xml::{self, Element, Ns},
@@ -64,11 +64,11 @@ fn elements(service: Service) -> &'static [(&'static str, Type)] {
         Service::Domain => domain::COMMANDS,
         Service::Host => host::COMMANDS,
         Service::Contact => contact::COMMANDS,
-        Service::Change => change::COMMANDS,
+        Service::Change => change_request::COMMANDS,
         Service::SecDns => secdns::COMMANDS,
         Service::Rgp => rgp::COMMANDS,
         Service::Sync => sync::COMMANDS,
-        Service::ChangeLink => change::LINK,
+        Service::ChangeLink => change_request::LINK,
         Service::ChangePoll | Service::UnhandledNamespaces | Service::SecureAuthInfo => &[],
     }
 }
@@ -78,7 +78,7 @@ fn fields(service: Service) -> Fields {
         Service::Domain => domain::FIELDS,
         Service::Host => host::FIELDS,
         Service::Contact => contact::FIELDS,
-        Service::Change => change::FIELDS,
+        Service::Change => change_request::FIELDS,
         Service::ChangeLink => &[("request", "requestID")],
         Service::SecDns => secdns::FIELDS,
         Service::Sync => sync::FIELDS,
@@ -305,7 +305,7 @@ impl Decoder<'_> {
         let verb = command.children.first().unwrap_or(command);
         let extensions = extensions_of(command);
         let body = match (self.login, &*verb.name) {
-            (None, "login") => Body::Login(session::login(verb, self.offered, tolerance)?),
+            (None, "login") => Body::Login(login::login(verb, self.offered, tolerance)?),
             (Some(_), "login") => return Err(verb.reject(Code::Use, "was already sent; log out first")),
             (None, _) => return Err(verb.reject(Code::Use, "needs a login first")),
             (Some((client, chosen)), _) => {
@@ -362,7 +362,7 @@ fn read_verb(verb: &Element, client: &ClientId) -> Result<Body> {
         Some(Service::Domain) => domain::read(object, op, client)?,
         Some(Service::Host) => host::read(object, client)?,
         Some(Service::Contact) => contact::read(object, op, client)?,
-        _ => return change::read(object),
+        _ => return change_request::read(object),
     };
     Ok(match asked {
         Asked::Query(query) => Body::Query(query),
@@ -383,7 +383,7 @@ fn extend(
         let is_repeat = extensions.iter().take(at).any(|earlier| earlier.ns == extension.ns);
         match (extension.ns.service(), &*extension.name, &mut command) {
             _ if is_repeat => return Err(misplaced(extension)),
-            (Some(Service::ChangeLink), ..) => link = Some(change::change_request_id(extension)?),
+            (Some(Service::ChangeLink), ..) => link = Some(change_request::change_request_id(extension)?),
             (Some(Service::SecDns), "create", Command::CreateDomain(_, new)) => {
                 secdns::create(extension, new)?
             }

@@ -1,23 +1,25 @@
 //! The contact mapping (RFC 5733).
 
-use super::{
-    locate::Fields,
-    object::{self, AUTH_INFO, Asked, CLIENT_ID, LANG},
-    schema::{ANYTHING, Attribute, EMPTY, MANY, Simple, Type, Use, one, optional, repeated},
-    value::{Result, is_true},
-    xml::{Element, Ns},
-};
-use crate::model::{
-    command::{Command, ContactItems, ContactValues, HostsShown, PostalValues, Query, Update},
-    object::{
-        contact::{Address, ContactData, Disclose, Phone, PhoneNumber, PostalInfo},
-        info::Info,
+use super::common::{self, AUTH_INFO, Asked, CLIENT_ID, LANG};
+use crate::{
+    epp::{
+        locate::Fields,
+        schema::{ANYTHING, Attribute, EMPTY, MANY, Simple, Type, Use, one, optional, repeated},
+        value::{Result, is_true},
+        xml::{Element, Ns},
     },
-    service::Service,
-    value::{
-        key::{Key, Kind},
-        refusal::Code,
-        text::ClientId,
+    model::{
+        command::{Command, ContactItems, ContactValues, HostsShown, PostalValues, Query, Update},
+        object::{
+            contact::{Address, ContactData, Disclose, Phone, PhoneNumber, PostalInfo},
+            info::Info,
+        },
+        service::Service,
+        value::{
+            key::{Key, Kind},
+            refusal::Code,
+            text::ClientId,
+        },
     },
 };
 
@@ -110,13 +112,13 @@ pub const FIELDS: Fields = &[
 
 pub fn read(element: &Element, transfer_op: Option<String>, client: &ClientId) -> Result<Asked> {
     if element.name == "check" {
-        return Ok(object::check(Kind::Contact, element));
+        return Ok(common::check(Kind::Contact, element));
     }
     let id = element.need("id")?.value()?;
     Ok(match &*element.name {
         "info" => Asked::Query(Query::Info {
             object: Key::Contact(id),
-            credential: object::credential(element)?,
+            credential: common::credential(element)?,
             hosts: HostsShown::All,
         }),
         "create" => {
@@ -133,12 +135,12 @@ pub fn read(element: &Element, transfer_op: Option<String>, client: &ClientId) -
                 email: element.need("email")?.value()?,
                 disclose: element.maybe("disclose", disclose)?,
             };
-            Command::CreateContact(client.into(), data, object::auth_info(element.need("authInfo")?)?).into()
+            Command::CreateContact(client.into(), data, common::auth_info(element.need("authInfo")?)?).into()
         }
-        "delete" => object::delete(Key::Contact(id)),
-        "transfer" => object::transfer(Key::Contact(id), element, transfer_op, None)?,
+        "delete" => common::delete(Key::Contact(id)),
+        "transfer" => common::transfer(Key::Contact(id), element, transfer_op, None)?,
         _ => {
-            let items = |parent: &Element| Ok(ContactItems { statuses: object::statuses(parent)? });
+            let items = |parent: &Element| Ok(ContactItems { statuses: common::statuses(parent)? });
             let update = Update {
                 add: element.maybe("add", items)?.unwrap_or_default(),
                 remove: element.maybe("rem", items)?.unwrap_or_default(),
@@ -199,7 +201,7 @@ fn change(element: &Element) -> Result<ContactValues> {
         voice: element.maybe("voice", phone)?,
         fax: element.maybe("fax", phone)?,
         email: element.maybe("email", Element::value)?,
-        auth_info: element.maybe("authInfo", object::auth_info)?,
+        auth_info: element.maybe("authInfo", common::auth_info)?,
         disclose: element.maybe("disclose", disclose)?,
     })
 }
@@ -232,5 +234,5 @@ pub fn info_data(info: &Info, contact: &ContactData, auth_info: Option<&str>) ->
                 .map_or_else(|| NS.element(field), |(name, form)| NS.element(name).attr("type", form))
         }))
     });
-    object::info_data(info, own.collect(), None, auth_info).children(disclose)
+    common::info_data(info, own.collect(), None, auth_info).children(disclose)
 }

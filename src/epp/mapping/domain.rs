@@ -1,26 +1,32 @@
 //! The domain mapping (RFC 5731).
 
 use super::{
+    common::{self, AUTH_INFO, Asked, CLIENT_ID, LABEL, LANG, NAME_ONLY, NAMES, PASSWORD},
     host,
-    locate::Fields,
-    object::{self, AUTH_INFO, Asked, CLIENT_ID, LABEL, LANG, NAME_ONLY, NAMES, PASSWORD},
-    schema::{ANYTHING, Attribute, MANY, Particle, Simple, Type, Use, one, optional, repeated, split_zone},
-    value::Result,
-    xml::{Element, Ns},
 };
-use crate::model::{
-    command::{Command, CurrentExpiry, DomainItems, DomainValues, NewDomain, Query, Update},
-    object::{
-        domain::{DomainContact, NameServer},
-        info::{DomainInfo, Info},
+use crate::{
+    epp::{
+        locate::Fields,
+        schema::{
+            ANYTHING, Attribute, MANY, Particle, Simple, Type, Use, one, optional, repeated, split_zone,
+        },
+        value::Result,
+        xml::{Element, Ns},
     },
-    policy::NsForm,
-    service::Service,
-    value::{
-        key::{Key, Kind},
-        refusal::Code,
-        text::ClientId,
-        time::Period,
+    model::{
+        command::{Command, CurrentExpiry, DomainItems, DomainValues, NewDomain, Query, Update},
+        object::{
+            domain::{DomainContact, NameServer},
+            info::{DomainInfo, Info},
+        },
+        policy::NsForm,
+        service::Service,
+        value::{
+            key::{Key, Kind},
+            refusal::Code,
+            text::ClientId,
+            time::Period,
+        },
     },
 };
 
@@ -115,14 +121,14 @@ pub const FIELDS: Fields = &[
 
 pub fn read(element: &Element, transfer_op: Option<String>, client: &ClientId) -> Result<Asked> {
     if element.name == "check" {
-        return Ok(object::check(Kind::Domain, element));
+        return Ok(common::check(Kind::Domain, element));
     }
     let name = element.need("name")?.value()?;
     let period = element.maybe("period", period)?;
     Ok(match &*element.name {
         "info" => Asked::Query(Query::Info {
             object: Key::Domain(name),
-            credential: object::credential(element)?,
+            credential: common::credential(element)?,
             hosts: element.need("name")?.attribute_value("hosts")?.unwrap_or_default(),
         }),
         "create" => {
@@ -133,7 +139,7 @@ pub fn read(element: &Element, transfer_op: Option<String>, client: &ClientId) -
                 expires_at: None,
                 phase: None,
                 registrant: element.maybe("registrant", Element::value)?,
-                auth_info: object::auth_info(element.need("authInfo")?)?,
+                auth_info: common::auth_info(element.need("authInfo")?)?,
                 max_sig_life: None,
                 contacts,
                 ns,
@@ -142,12 +148,12 @@ pub fn read(element: &Element, transfer_op: Option<String>, client: &ClientId) -
             };
             Command::CreateDomain(client.into(), new).into()
         }
-        "delete" => object::delete(Key::Domain(name)),
+        "delete" => common::delete(Key::Domain(name)),
         "renew" => {
             let current_expiry = element.maybe("curExpDate", current_expiry)?;
             Command::Renew { name, current_expiry, period: period.unwrap_or(Period::YEAR) }.into()
         }
-        "transfer" => object::transfer(Key::Domain(name), element, transfer_op, period)?,
+        "transfer" => common::transfer(Key::Domain(name), element, transfer_op, period)?,
         _ => {
             let update = Update {
                 add: element.maybe("add", items)?.unwrap_or_default(),
@@ -183,7 +189,7 @@ fn items(parent: &Element) -> Result<DomainItems> {
         Ok(DomainContact { role, id: element.value()? })
     };
     Ok(DomainItems {
-        statuses: object::statuses(parent)?,
+        statuses: common::statuses(parent)?,
         ns: parent.get("ns").iter().flat_map(|ns| &ns.children).map(name_server).collect::<Result<_>>()?,
         contacts: parent.each("contact", contact)?,
         ..Default::default()
@@ -203,7 +209,7 @@ fn name_server(element: &Element) -> Result<NameServer> {
 fn change(element: &Element) -> Result<DomainValues> {
     Ok(DomainValues {
         registrant: element.maybe("registrant", Element::optional_line)?,
-        auth_info: element.maybe("authInfo", object::auth_info)?,
+        auth_info: element.maybe("authInfo", common::auth_info)?,
         ..Default::default()
     })
 }
@@ -226,5 +232,5 @@ pub fn info_data(info: &Info, domain: &DomainInfo, auth_info: Option<&str>) -> E
         .chain(NS.element("ns").children(servers).unless_empty())
         .chain(NS.leaves("host", &domain.hosts))
         .collect();
-    object::info_data(info, own, Some(domain.expires_at), auth_info)
+    common::info_data(info, own, Some(domain.expires_at), auth_info)
 }

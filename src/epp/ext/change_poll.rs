@@ -1,9 +1,11 @@
 //! The change poll extension (RFC 8590 §3.1.2).
 
-use super::xml::{Element, Ns};
-use crate::model::{
-    poll::{change::Attribution, message::ChangePoll},
-    service::Service,
+use crate::{
+    epp::xml::{Element, Ns},
+    model::{
+        poll::{change::Attribution, message::ChangePoll},
+        service::Service,
+    },
 };
 
 const NS: Ns = Ns::Known(Service::ChangePoll);

@@ -1,0 +1,7 @@
+//! A file for each extension, and for each object service beyond the three mappings.
+
+pub mod change_poll;
+pub mod change_request;
+pub mod rgp;
+pub mod secdns;
+pub mod sync;

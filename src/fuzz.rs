@@ -5,13 +5,12 @@ use tokio_util::codec::Decoder as _;
 
 use crate::{
     epp::{
-        Decoder, Parsed, Response,
+        self, Decoder, Parsed, Recipient, Response, all_services,
         frame::{self, FrameCodec},
         mask_frame, xml,
     },
     model::{
         registrar::{Input, Profile, UnknownServices},
-        service::Services,
         value::text::{ClientId, Literal, TrId},
         wire::Styles,
     },
@@ -43,19 +42,22 @@ pub fn framing(stream: &[u8], read_size: usize) {
 
 /// Any frame is read or refused, a refusal is well-formed, and no password survives the mask.
 pub fn decoder(frame: &[u8]) {
-    let (client, all) = (ClientId::literal("ClientX"), Services::all());
+    let (client, all) = (ClientId::literal("ClientX"), &all_services());
     let forgiving =
         Profile { input: Input::Lenient, unknown_services: UnknownServices::Ignore, ..Profile::default() };
     for (login, profile) in [(None, &Profile::default()), (Some((&client, all)), &forgiving)] {
         let mut parsed = Parsed::new(frame, DEPTH);
         let decoded = Decoder { offered: all, profile, login }.decode(&mut parsed);
         if let Err(rejection) = decoded.request {
-            let response = Response::from(rejection).render(&TrId::new(parsed.cl_trid), all);
+            let response = Response::from(rejection).render(
+                &TrId::new(parsed.cl_trid.clone()),
+                &Recipient { chosen: all, styles: &Styles::default(), asked: parsed.extensions() },
+            );
             let text = xml::write(&response, &Styles::default());
-            assert!(xml::parse(&text, DEPTH).is_ok(), "{text}");
+            assert!(epp::parse(&text, DEPTH).is_ok(), "{text}");
         }
     }
-    let parse = |text: &str| xml::parse(text, DEPTH).ok();
+    let parse = |text: &str| epp::parse(text, DEPTH).ok();
     let was_xml = xml::decode_text(frame).is_ok_and(|text| parse(&text).is_some());
     if let Some(masked) = parse(&mask_frame(frame)).filter(|_| was_xml) {
         let shows =

@@ -10,12 +10,12 @@ use anyhow::{Context, Result, bail};
 use serde::Deserialize;
 
 use crate::{
+    epp::{Services, Switches},
     files::saved,
     model::{
         limits::Limits,
         policy::{NsForm, Policy, RegistryPolicy, ZonePolicy},
         registrar::NewRegistrar,
-        service::{Service, Services},
         value::{moment::Moment, name::Zone, text::Literal},
     },
     store,
@@ -41,7 +41,7 @@ pub struct Config {
     pub clock: ClockSettings,
     pub limits: Limits,
     pub registrars: Vec<NewRegistrar>,
-    services: BTreeMap<Service, bool>,
+    services: Switches,
     registry: RegistryPolicy,
     policy: ZonePolicy,
     zones: BTreeMap<Zone, ZonePolicy>,
@@ -92,7 +92,7 @@ impl Default for Config {
             clock: ClockSettings::default(),
             limits: Limits::default(),
             registrars: NewRegistrar::defaults(),
-            services: BTreeMap::new(),
+            services: Switches::default(),
             registry: RegistryPolicy::default(),
             policy: ZonePolicy::default(),
             zones: ["example", "test", "com"].map(|zone| (Zone::literal(zone), ZonePolicy::default())).into(),
@@ -135,7 +135,7 @@ impl Config {
         self.zones.values().try_for_each(ZonePolicy::check)?;
         if self.zones.is_empty() {
             bail!("zones: there must be at least one");
-        } else if !self.offered().iter().any(Service::is_object) {
+        } else if !self.offered().iter().any(|service| service.is_object && !service.commands.is_empty()) {
             bail!("services: at least one object service must stay on");
         } else if self.tls.cert.is_some() != self.tls.key.is_some() {
             bail!("tls: cert and key must be given together");
@@ -145,9 +145,7 @@ impl Config {
             bail!("limits.depth: must be from 8 to 256");
         } else if times.iter().any(|span| span.is_zero()) {
             bail!("limits: a time-out must be longer than zero");
-        } else if self.services.get(&Service::SecureAuthInfo) == Some(&true)
-            && !self.registry.secure_auth_info
-        {
+        } else if self.services.get("secure-auth-info") == Some(true) && !self.registry.secure_auth_info {
             bail!("services.secure-auth-info: it is offered only with registry.secure_auth_info = true");
         }
         match (1..)
@@ -186,22 +184,13 @@ impl Config {
     pub fn policy(&self) -> Policy {
         let mut zones = self.zones.clone();
         // RFC 5731 §1.1: a server that offers no host objects must take host attributes.
-        if self.services.get(&Service::Host) == Some(&false) {
+        if self.services.get("host") == Some(false) {
             zones.values_mut().for_each(|zone| zone.name_servers = NsForm::Attributes);
         }
         Policy { registry: self.registry.clone(), defaults: self.policy.clone(), zones }
     }
 
-    /// What the greeting lists: the services that are on and that this policy has a use for.
     pub fn offered(&self) -> Services {
-        let is_on = |service| self.services.get(&service).copied().unwrap_or(true);
-        let applies = |service| match service {
-            Service::Host => self.policy().has_host_objects(),
-            Service::SecureAuthInfo => self.registry.secure_auth_info,
-            Service::ChangeLink => is_on(Service::Change),
-            Service::SecDns | Service::Rgp | Service::Sync => is_on(Service::Domain),
-            _ => true,
-        };
-        Services::all().iter().filter(|service| is_on(*service) && applies(*service)).collect()
+        self.services.offered(&self.policy())
     }
 }

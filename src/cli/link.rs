@@ -15,7 +15,7 @@ use super::Refused;
 use crate::{
     app::{Ready, trust},
     epp::{
-        client, frame,
+        self, client, frame,
         xml::{self, Element},
     },
     model::{registrar::NewRegistrar, wire::Styles},
@@ -76,7 +76,7 @@ pub struct Link {
 }
 
 pub fn parse(frame: &[u8]) -> Result<Element> {
-    Ok(xml::parse(&xml::decode_text(frame).map_err(|why| anyhow!(why))?, 64)?)
+    Ok(epp::parse(&xml::decode_text(frame).map_err(|why| anyhow!(why))?, 64)?)
 }
 
 impl Link {
@@ -100,7 +100,7 @@ impl Link {
     /// Chooses every service in the greeting.
     pub fn log_in(&mut self, id: &str, password: &str) -> Result<()> {
         let services = client::services(&parse(&self.greeting)?);
-        self.succeed(&client::login(id, password, services)).map(drop)
+        self.succeed(&client::login(id, password, &services)).map(drop)
     }
 
     fn read(&mut self) -> Result<Vec<u8>> {

@@ -9,7 +9,6 @@ use super::{case::Case, report::Comparison};
 use crate::{
     epp::client::Polled,
     model::{
-        service::Service,
         value::{name::DomainName, text::collapse},
         wire::Style,
     },
@@ -80,7 +79,7 @@ fn is_same(key: &str, message: &Polled, expected: &Value, reported: &Value) -> b
     let (said, due) = (text(reported), text(expected));
     match key {
         "state" | "operation" | "op" | "case_type" => word(&said) == word(&due),
-        "name" if matches!(message.service, Some(Service::Domain | Service::Host)) => {
+        "name" if matches!(message.service, Some("domain" | "host")) => {
             DomainName::forgiving(&said).is_ok_and(|name| name.eq_ignore_ascii_case(&due))
         }
         // Many libraries keep whole seconds.
@@ -124,7 +123,7 @@ mod tests {
     fn each_form_of_a_right_value_is_right_and_no_form_of_a_wrong_one() {
         let message = Polled {
             name: Some("xn--bcher-kva.example".into()),
-            service: Some(Service::Domain),
+            service: Some("domain"),
             operation: Some("autoRenew".into()),
             date: Some("2030-01-01T00:00:00.250Z".into()),
             who: Some("CSR".into()),

@@ -3,10 +3,7 @@
 use std::collections::HashMap;
 
 use crate::{
-    epp::{
-        client::Polled,
-        xml::{self, Element},
-    },
+    epp::{self, client::Polled, xml::Element},
     lab::{
         faults::FAULT_NOTE,
         transcript::{Entry, Sender},
@@ -37,11 +34,11 @@ impl Exchange {
             let unread = || Entry { from: Sender::Client, xml: String::new(), ..entry.clone() };
             let asked = waiting.remove(&entry.connection).unwrap_or_else(unread);
             let response = (entry.code == Some(1301))
-                .then(|| xml::parse(entry.xml.trim_start_matches('\u{FEFF}'), DEPTH).ok())
+                .then(|| epp::parse(entry.xml.trim_start_matches('\u{FEFF}'), DEPTH).ok())
                 .flatten();
             let served = response.as_ref().and_then(Polled::read);
             exchanges.push(Self {
-                request: xml::parse(&asked.xml, DEPTH).ok(),
+                request: epp::parse(&asked.xml, DEPTH).ok(),
                 asked,
                 answered: entry,
                 served,

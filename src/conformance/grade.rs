@@ -11,7 +11,7 @@ use super::{
 };
 use crate::{
     epp::client::{self, Polled},
-    model::{service::Service, value::text::Excerpt},
+    model::value::text::Excerpt,
 };
 
 pub type Answer = Map<String, Value>;
@@ -92,7 +92,7 @@ fn session(case: &Case, exchanges: &[Exchange], report: &mut CaseReport) {
     }
     let mut logins =
         exchanges.iter().filter(|exchange| exchange.is("login")).filter_map(|login| login.request.as_ref());
-    if !logins.any(|login| client::services(login).contains(Service::ChangePoll)) {
+    if !logins.any(|login| client::services(login).iter().any(|service| service.key == "change-poll")) {
         report.warn(
             "the login did not choose changePoll, which a registry without RFC 9038 would then leave out",
         );

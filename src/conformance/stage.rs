@@ -8,13 +8,12 @@ use super::{
     script::{Script, Step, valid},
 };
 use crate::{
-    epp::{Response, client::Polled, style},
+    epp::{Response, client::Polled},
     lab::faults::Fault,
     model::{
         poll::message::Message,
         registrar::{NewRegistrar, ProfilePatch},
-        service::Services,
-        value::text::{ClientId, TrId},
+        value::text::ClientId,
     },
     registry::Error,
 };
@@ -70,11 +69,8 @@ impl Ground<'_> {
             }
         }
         let read = |(number, message): (i64, Message)| {
-            let response = Response::message(case.styles.message_id(number), 1, &message);
-            Some((
-                number,
-                Polled::read(&style::render(response, &TrId::new(None), Services::all(), &case.styles))?,
-            ))
+            let response = Response::preview(case.styles.message_id(number), 1, message, &case.styles);
+            Some((number, Polled::read(&response)?))
         };
         let expected = self
             .registry

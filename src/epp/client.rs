@@ -3,10 +3,12 @@
 use serde::Serialize;
 
 use super::{
-    login::list_services,
+    ext::change_poll,
+    greeting::list_services,
+    seam::{Service, Services},
+    table::{SERVICES, service_of},
     xml::{Element, Ns},
 };
-use crate::model::service::{Service, Services};
 
 const NS: Ns = Ns::Epp;
 
@@ -14,7 +16,7 @@ pub fn command(verb: Element) -> Element {
     NS.element("epp").child(NS.element("command").child(verb))
 }
 
-pub fn login(id: &str, password: &str, services: Services) -> Element {
+pub fn login(id: &str, password: &str, services: &Services) -> Element {
     let options = NS.element("options").child(NS.leaf("version", "1.0")).child(NS.leaf("lang", "en"));
     let credentials = NS.element("login").child(NS.leaf("clID", id)).child(NS.leaf("pw", password));
     command(credentials.child(options).child(list_services(NS.element("svcs"), services)))
@@ -34,10 +36,10 @@ pub fn ack(id: &str) -> Element {
 
 /// The services in a greeting or a login that this program knows.
 pub fn services(frame: &Element) -> Services {
-    let is_listed = |service: &Service| {
-        frame.find(&|uri| uri.name.ends_with("URI") && uri.token() == service.uri()).is_some()
+    let is_listed = |service: &&Service| {
+        frame.find(&|uri| uri.name.ends_with("URI") && uri.token() == service.ns.uri()).is_some()
     };
-    Services::all().iter().filter(is_listed).collect()
+    Services(SERVICES.iter().filter(is_listed).collect())
 }
 
 /// A response's code, with its reason if it has one and its text otherwise.
@@ -66,9 +68,9 @@ pub struct Polled {
     /// RFC 3915's, which an adapter may report among `statuses`.
     #[serde(skip)]
     pub grace_statuses: Vec<String>,
-    /// The service of the object that the message is about.
+    /// The key of the service whose object the message is about.
     #[serde(skip)]
-    pub service: Option<Service>,
+    pub service: Option<&'static str>,
     /// The object's data came in `extValue`.
     #[serde(skip)]
     pub is_object_aside: bool,
@@ -78,19 +80,19 @@ impl Polled {
     /// Finds each part wherever it is, in its own place or in `extValue`.
     pub fn read(frame: &Element) -> Option<Self> {
         let queue = frame.get("response")?.get("msgQ")?;
-        let object = frame.find(&|element| element.ns.service().is_some_and(Service::is_object));
-        let change = frame.find(&|element| element.is(&Ns::Known(Service::ChangePoll), "changeData"));
+        let object = frame.find(&|element| service_of(element).is_some_and(|service| service.is_object));
+        let change = frame.find(&|element| element.is(&change_poll::NS, "changeData"));
         let part = |name| change?.get(name);
         let text = |name| part(name).map(Element::token);
         let snapshot = object.filter(|object| object.name == "infData" && object.get("roid").is_some());
-        let grace = frame.find(&|element| element.is(&Ns::Known(Service::Rgp), "infData"));
+        let grace = frame.find(&|element| element.name == "infData" && element.get("rgpStatus").is_some());
         Some(Self {
             grace_statuses: grace
                 .iter()
                 .flat_map(|it| &it.children)
                 .filter_map(|it| it.attribute("s"))
                 .collect(),
-            service: object.and_then(|object| object.ns.service()),
+            service: object.and_then(service_of).map(|service| service.key),
             is_object_aside: object.is_some() && frame.get("response")?.get("resData").is_none(),
             id: queue.attribute("id")?,
             text: queue.get("msg").map(Element::token),

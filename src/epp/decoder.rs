@@ -1,114 +1,24 @@
 //! From a frame to a typed request (RFC 5730 §2.5).
 
 use super::{
-    ext::{change_request, rgp, secdns, sync},
-    locate::{Fields, locate},
-    login::{self, LOGIN, Login},
-    mapping::{
-        common::{Asked, TRANSACTION_ID},
-        contact, domain, host,
-    },
-    schema::{ANYTHING, Attribute, EMPTY, MANY, Particle, Simple, Type, Use, one, optional},
+    login,
+    parsed::{EPP, Parsed, extensions_of, is_verb, object_of},
+    seam::{Body, Reading, Services, misplaced},
     tolerance::Tolerance,
-    value::{Rejection, Result},
+    value::Result,
     xml::{self, Element, Ns},
 };
 use crate::model::{
-    change_request::ChangeRequestCommand,
-    command::{Command, Query},
     registrar::Profile,
-    service::{Service, Services},
     value::{
-        refusal::{Code, Refusal},
-        text::{ChangeRequestId, ClientId, Excerpt, TransactionId},
+        refusal::Code,
+        text::{ClientId, Excerpt},
     },
 };
-
-const OBJECT: Type = Type::foreign(1);
-const EXTENSION: Type = Type::foreign(MANY);
-const POLL: Type = EMPTY.with(&[
-    Attribute("op", Simple::OneOf(&["req", "ack"]), Use::Required),
-    Attribute("msgID", Simple::ANY, Use::Optional),
-]);
-const TRANSFER: Type = OBJECT.with(&[Attribute(
-    "op",
-    Simple::OneOf(&["request", "query", "approve", "reject", "cancel"]),
-    Use::Required,
-)]);
-const VERBS: &[Particle] = &[
-    one("login", &LOGIN),
-    one("logout", &ANYTHING),
-    one("poll", &POLL),
-    one("check", &OBJECT),
-    one("info", &OBJECT),
-    one("create", &OBJECT),
-    one("update", &OBJECT),
-    one("delete", &OBJECT),
-    one("renew", &OBJECT),
-    one("transfer", &TRANSFER),
-];
-const COMMAND: Type = Type::sequence(&[
-    Particle::Choice(VERBS),
-    optional("extension", &EXTENSION),
-    optional("clTRID", &TRANSACTION_ID),
-]);
-const EPP: Type = Type::sequence(&[Particle::Choice(&[
-    one("hello", &ANYTHING),
-    one("command", &COMMAND),
-    one("extension", &EXTENSION),
-])]);
-
-/// The elements that each service adds to commands.
-fn elements(service: Service) -> &'static [(&'static str, Type)] {
-    match service {
-        Service::Domain => domain::COMMANDS,
-        Service::Host => host::COMMANDS,
-        Service::Contact => contact::COMMANDS,
-        Service::Change => change_request::COMMANDS,
-        Service::SecDns => secdns::COMMANDS,
-        Service::Rgp => rgp::COMMANDS,
-        Service::Sync => sync::COMMANDS,
-        Service::ChangeLink => change_request::LINK,
-        Service::ChangePoll | Service::UnhandledNamespaces | Service::SecureAuthInfo => &[],
-    }
-}
-
-fn fields(service: Service) -> Fields {
-    match service {
-        Service::Domain => domain::FIELDS,
-        Service::Host => host::FIELDS,
-        Service::Contact => contact::FIELDS,
-        Service::Change => change_request::FIELDS,
-        Service::ChangeLink => &[("request", "requestID")],
-        Service::SecDns => secdns::FIELDS,
-        Service::Sync => sync::FIELDS,
-        _ => &[],
-    }
-}
 
 pub enum Request {
     Hello,
     Command(Body),
-}
-
-#[derive(Debug)]
-pub enum Body {
-    Login(Login),
-    Logout,
-    Poll,
-    Ack(String),
-    Query(Query),
-    Command(Box<Command>),
-    CheckChangeRequests(Vec<ChangeRequestId>),
-    ChangeRequestInfo(ChangeRequestId),
-    ChangeRequest(ChangeRequestId, ChangeRequestCommand),
-}
-
-/// A frame as XML, before it is read as a command.
-pub struct Parsed {
-    tree: Result<Element>,
-    /// Found wherever it can be, so that a refusal echoes it too.
-    pub cl_trid: Option<TransactionId>,
 }
 
 pub struct Decoded {
@@ -117,75 +27,12 @@ pub struct Decoded {
     pub notes: Vec<String>,
 }
 
-impl Parsed {
-    pub fn new(frame: &[u8], max_depth: usize) -> Self {
-        let text = xml::decode_text(frame);
-        let tree = text
-            .as_ref()
-            .map_err(Clone::clone)
-            .and_then(|text| xml::parse(text, max_depth).map_err(|why| why.to_string()));
-        let cl_trid = match &tree {
-            Ok(root) => root.get("command").and_then(|command| command.get("clTRID")?.text.parse().ok()),
-            Err(_) => salvage_cl_trid(&text.unwrap_or_else(|_| String::from_utf8_lossy(frame))),
-        };
-        Self { tree: tree.map_err(|why| Code::Syntax.because(why).into()), cl_trid }
-    }
-
-    pub fn is_xml(&self) -> bool {
-        self.tree.is_ok()
-    }
-
-    fn verb(&self) -> Option<&Element> {
-        let root = self.tree.as_ref().ok()?;
-        root.get("hello").or_else(|| verb_of(root.get("command")?))
-    }
-
-    /// What the frame asks for, valid or not, such as `login`, `poll:ack` or `domain:create`.
-    pub fn label(&self) -> Option<String> {
-        let verb = self.verb()?;
-        Some(match object_of(verb).and_then(|object| object.ns.service()) {
-            _ if verb.name == "poll" && verb.attribute("op").as_deref() == Some("ack") => {
-                "poll:ack".to_owned()
-            }
-            _ if verb.name == "poll" => "poll:req".to_owned(),
-            Some(service) => format!("{}:{}", service.prefix(), verb.name),
-            None => verb.name.to_string(),
-        })
-    }
-
-    /// Gives a refusal of this command the element that it is about.
-    pub fn quote(&self, refusal: Refusal) -> Rejection {
-        let command = self.tree.as_ref().ok().and_then(|root| root.get("command"));
-        let (verb, object) = (self.verb(), self.verb().and_then(object_of));
-        let parts = object.into_iter().chain(command.into_iter().flat_map(extensions_of));
-        let parts = parts.filter_map(|part| Some((part, fields(part.ns.service()?))));
-        // A mapping's first element names the object.
-        let subject =
-            object.and_then(|object| object.children.first()).or(verb.filter(|verb| verb.name == "poll"));
-        let element = locate(&refusal.place, parts).or(subject).map(|element| element.quoted_whole().into());
-        Rejection { element, ..refusal.into() }
-    }
-
-    /// Who a login says it is, whether or not it is otherwise valid.
-    pub fn claimed_client(&self) -> Option<ClientId> {
-        self.verb()?.get("clID")?.token().parse().ok()
-    }
-}
-
-fn verb_of(command: &Element) -> Option<&Element> {
-    command.children.iter().find(|child| is_verb(&child.name))
-}
-
-fn is_verb(name: &str) -> bool {
-    Particle::Choice(VERBS).names().any(|verb| verb == name)
-}
-
 /// What a session knows that bears on how a frame is read.
 pub struct Decoder<'a> {
-    pub offered: Services,
+    pub offered: &'a Services,
     pub profile: &'a Profile,
     /// Who is logged in, and the services that they chose.
-    pub login: Option<(&'a ClientId, Services)>,
+    pub login: Option<(&'a ClientId, &'a Services)>,
 }
 
 impl Decoder<'_> {
@@ -226,11 +73,10 @@ impl Decoder<'_> {
         command.children.retain_mut(|holder| {
             let (is_extension, was_empty) = (holder.is(&Ns::Epp, "extension"), holder.children.is_empty());
             holder.children.retain_mut(|part| {
-                let Some(service) = part.ns.service().filter(|service| self.offered.contains(*service))
-                else {
+                let Some(service) = self.offered.get(&part.ns) else {
                     return !(is_extension && tolerance.ignores(Excerpt(part.ns.uri())));
                 };
-                let Some((_, schema)) = elements(service).iter().find(|(name, _)| part.name == *name) else {
+                let Some(schema) = service.schema(&part.name) else {
                     return true;
                 };
                 if tolerance.is_lenient {
@@ -273,22 +119,19 @@ impl Decoder<'_> {
         } else {
             (Code::UnimplementedExtension, "an extension")
         };
-        let service = element
-            .ns
-            .service()
-            .filter(|service| self.offered.contains(*service) && service.is_object() == is_object);
+        let service = self.offered.get(&element.ns).filter(|service| service.is_object == is_object);
         let Some(service) = service else {
             return Err(element.reject_unread(
                 code,
                 format!("{} is not {noun} that the greeting offers", Excerpt(element.ns.uri())),
             ));
         };
-        match elements(service).iter().find(|(name, _)| element.name == *name) {
-            Some((_, schema)) => schema.check(element),
+        match service.schema(&element.name) {
+            Some(schema) => schema.check(element),
             None if is_object && matches!(&*element.name, "renew" | "transfer") => Err(element
                 .reject_unread(
                     Code::UnimplementedCommand,
-                    format!("the {} mapping has no {} command", service.prefix(), element.name),
+                    format!("the {} mapping has no {} command", service.key, element.name),
                 )),
             None => Err(element
                 .reject_unread(Code::Syntax, format!("{} is not an element of a command", element.label()))),
@@ -305,124 +148,55 @@ impl Decoder<'_> {
         let verb = command.children.first().unwrap_or(command);
         let extensions = extensions_of(command);
         let body = match (self.login, &*verb.name) {
-            (None, "login") => Body::Login(login::login(verb, self.offered, tolerance)?),
+            (None, "login") => Body::Login(login::login(verb, self.offered, tolerance)?.into()),
             (Some(_), "login") => return Err(verb.reject(Code::Use, "was already sent; log out first")),
             (None, _) => return Err(verb.reject(Code::Use, "needs a login first")),
             (Some((client, chosen)), _) => {
-                let unchosen =
-                    |part: &&Element| part.ns.service().is_some_and(|service| !chosen.contains(service));
+                let unchosen = |part: &&Element| !chosen.contains(&part.ns);
                 if let Some(part) = object_of(verb).into_iter().chain(extensions).find(unchosen) {
                     return Err(part.reject(
                         Code::Use,
                         format_args!("is of {}, which the login did not choose", part.ns.uri()),
                     ));
                 }
-                read_verb(verb, client)?
+                self.read_verb(verb, client)?
             }
         };
-        match (body, extensions.first()) {
-            (Body::Command(command), _) => {
-                extend(*command, verb, extensions, tolerance).map(Request::Command)
-            }
-            (_, Some(extension)) => Err(misplaced(extension)),
-            (body, None) => Ok(Request::Command(body)),
-        }
+        let object = object_of(verb).unwrap_or(verb);
+        self.extend(Reading { body, object, tolerance, is_extended: false }, extensions).map(Request::Command)
     }
-}
 
-fn object_of(verb: &Element) -> Option<&Element> {
-    verb.children.first().filter(|_| !matches!(&*verb.name, "login" | "logout"))
-}
-
-fn extensions_of(command: &Element) -> &[Element] {
-    command.get("extension").map_or(&[], |extension| &extension.children)
-}
-
-fn misplaced(extension: &Element) -> Rejection {
-    extension.reject(Code::Use, "does not apply to this command, or is given twice")
-}
-
-fn read_verb(verb: &Element, client: &ClientId) -> Result<Body> {
-    let op = verb.attribute("op");
-    let Some(object) = object_of(verb) else {
-        return match (op.as_deref(), verb.attribute("msgID").filter(|id| !id.is_empty())) {
-            _ if verb.name == "logout" => Ok(Body::Logout),
-            (Some("ack"), Some(id)) => Ok(Body::Ack(id)),
-            (Some("ack"), None) => Err(verb.reject(Code::Missing, "needs msgID with op=\"ack\"")),
-            _ => Ok(Body::Poll),
+    fn read_verb(&self, verb: &Element, client: &ClientId) -> Result<Body> {
+        let op = verb.attribute("op");
+        let object = object_of(verb).and_then(|object| Some((object, self.offered.get(&object.ns)?)));
+        let Some((object, service)) = object else {
+            return match (op.as_deref(), verb.attribute("msgID").filter(|id| !id.is_empty())) {
+                _ if verb.name == "logout" => Ok(Body::Logout),
+                (Some("ack"), Some(id)) => Ok(Body::Ack(id)),
+                (Some("ack"), None) => Err(verb.reject(Code::Missing, "needs msgID with op=\"ack\"")),
+                _ => Ok(Body::Poll),
+            };
         };
-    };
-    let asked = match object.ns.service() {
-        Some(Service::Change | Service::Host) if matches!(&*verb.name, "renew" | "transfer") => {
+        if matches!(&*verb.name, "renew" | "transfer") && service.schema("transfer").is_none() {
             return Err(verb.reject(Code::UnimplementedCommand, "is not defined for this kind of object"));
-        }
-        _ if object.name != verb.name => {
+        } else if object.name != verb.name {
             return Err(object.reject(Code::Syntax, format_args!("does not belong in {}", verb.label())));
         }
-        Some(Service::Domain) => domain::read(object, op, client)?,
-        Some(Service::Host) => host::read(object, client)?,
-        Some(Service::Contact) => contact::read(object, op, client)?,
-        _ => return change_request::read(object),
-    };
-    Ok(match asked {
-        Asked::Query(query) => Body::Query(query),
-        Asked::Command(command) => Body::Command(command),
-    })
-}
+        (service.command)(object, op, client).map(Body::Ask)
+    }
 
-/// Applies a transform's extensions.
-fn extend(
-    mut command: Command,
-    verb: &Element,
-    extensions: &[Element],
-    tolerance: &mut Tolerance,
-) -> Result<Body> {
-    let object = object_of(verb).unwrap_or(verb);
-    let mut link = None;
-    for (at, extension) in extensions.iter().enumerate() {
-        let is_repeat = extensions.iter().take(at).any(|earlier| earlier.ns == extension.ns);
-        match (extension.ns.service(), &*extension.name, &mut command) {
-            _ if is_repeat => return Err(misplaced(extension)),
-            (Some(Service::ChangeLink), ..) => link = Some(change_request::change_request_id(extension)?),
-            (Some(Service::SecDns), "create", Command::CreateDomain(_, new)) => {
-                secdns::create(extension, new)?
-            }
-            (Some(Service::SecDns), "update", Command::UpdateDomain(_, update)) => {
-                secdns::update(extension, update)?
-            }
-            (Some(service @ (Service::Rgp | Service::Sync)), _, Command::UpdateDomain(name, update)) => {
-                if !update.is_empty() {
-                    return Err(extension.reject(Code::Use, "cannot be combined with other changes"));
-                } else if object.children.len() < 2
-                    && !tolerance
-                        .forgives(|| format!("{} came without an empty <domain:chg>", extension.label()))
-                {
-                    return Err(extension
-                        .reject(Code::Missing, "needs an empty <domain:add>, <domain:rem> or <domain:chg>"));
-                }
-                command = match service {
-                    Service::Rgp => Command::Restore(name.clone(), rgp::restore(extension)?),
-                    _ => Command::Sync(name.clone(), sync::month_day(extension)?),
-                };
-            }
-            _ => return Err(misplaced(extension)),
+    fn extend(&self, mut reading: Reading, extensions: &[Element]) -> Result<Body> {
+        for (at, extension) in extensions.iter().enumerate() {
+            let is_first = extensions.iter().take(at).all(|earlier| earlier.ns != extension.ns);
+            let service = self.offered.get(&extension.ns).filter(|_| is_first);
+            (service.ok_or_else(|| misplaced(extension))?.read)(extension, &mut reading)?;
         }
+        if !reading.is_extended && reading.command().is_some_and(|command| command.is_empty_update()) {
+            return Err(reading.object.reject(Code::Missing, "has nothing to add, remove or change"));
+        }
+        for service in self.offered.iter() {
+            (service.finish)(extensions.iter().find(|it| it.ns == *service.ns), &mut reading)?;
+        }
+        Ok(reading.body)
     }
-    // RFC 5910 §5.2.5 lets <secDNS:all>false</secDNS:all> ask for nothing.
-    let is_extended =
-        extensions.iter().any(|it| it.ns == Ns::Known(Service::SecDns) && !it.children.is_empty());
-    if command.is_empty_update() && !is_extended {
-        return Err(object.reject(Code::Missing, "has nothing to add, remove or change"));
-    }
-    Ok(match link {
-        Some(id) => Body::ChangeRequest(id, ChangeRequestCommand::Link(command.into())),
-        None => Body::Command(command.into()),
-    })
-}
-
-/// The `clTRID` of a frame that does not parse, if it is written plainly.
-fn salvage_cl_trid(text: &str) -> Option<TransactionId> {
-    let (before, _) = text.rsplit_once("clTRID>")?;
-    let (content, _) = before.rsplit_once("clTRID>")?.1.split_once("</")?;
-    quick_xml::escape::unescape(content).ok().filter(|_| !content.contains('<'))?.parse().ok()
 }

@@ -1,23 +1,14 @@
-//! Greeting and login (RFC 5730 §2.4, §2.9.1.1).
+//! Login (RFC 5730 §2.9.1.1).
 
 use super::{
     mapping::common::CLIENT_ID,
     schema::{MANY, Simple, Type, one, optional, repeated},
+    seam::{Login, Services},
     tolerance::Tolerance,
     value::{Rejection, Result},
-    xml::{EPP_URI, Element, Ns},
+    xml::{EPP_URI, Element},
 };
-use crate::model::{
-    service::{Service, Services},
-    value::{
-        auth::Password,
-        refusal::Code,
-        text::{ClientId, Excerpt},
-        time::Time,
-    },
-};
-
-const NS: Ns = Ns::Epp;
+use crate::model::value::{refusal::Code, text::Excerpt};
 
 const EPPCOM_URI: &str = "urn:ietf:params:xml:ns:eppcom-1.0";
 
@@ -46,15 +37,7 @@ pub const LOGIN: Type = Type::sequence(&[
     ),
 ]);
 
-#[derive(Debug)]
-pub struct Login {
-    pub id: ClientId,
-    pub password: Password,
-    pub new_password: Option<Password>,
-    pub services: Services,
-}
-
-pub fn login(element: &Element, offered: Services, tolerance: &mut Tolerance) -> Result<Login> {
+pub fn login(element: &Element, offered: &Services, tolerance: &mut Tolerance) -> Result<Login> {
     let (options, services) = (element.need("options")?, element.need("svcs")?);
     let (version, lang) = (options.need("version")?, options.need("lang")?);
     if version.token() != "1.0" {
@@ -74,16 +57,16 @@ pub fn login(element: &Element, offered: Services, tolerance: &mut Tolerance) ->
     })
 }
 
-fn chosen(services: &Element, offered: Services, tolerance: &mut Tolerance) -> Result<Services> {
+fn chosen(services: &Element, offered: &Services, tolerance: &mut Tolerance) -> Result<Services> {
     let extensions = services.get("svcExtension").into_iter().flat_map(|extensions| &extensions.children);
     let (mut chosen, mut refused) = (Vec::new(), Vec::new());
     for listed in services.all("objURI").chain(extensions) {
         let uri = listed.token();
-        let service = Service::from_uri(&uri).filter(|service| offered.contains(*service));
+        let service = offered.iter().find(|service| service.ns.uri() == uri);
         let misplaced = || format!("{uri} does not belong in {}", listed.label());
         match service {
             Some(service)
-                if service.is_object() == (listed.name == "objURI") || tolerance.forgives(misplaced) =>
+                if service.is_object == (listed.name == "objURI") || tolerance.forgives(misplaced) =>
             {
                 chosen.push(service)
             }
@@ -92,7 +75,7 @@ fn chosen(services: &Element, offered: Services, tolerance: &mut Tolerance) -> R
             _ => refused.push(listed),
         }
     }
-    let Some((first, others)) = refused.split_first() else { return Ok(chosen.into_iter().collect()) };
+    let Some((first, others)) = refused.split_first() else { return Ok(Services(chosen)) };
     let code = if first.name == "objURI" { Code::UnimplementedObject } else { Code::UnimplementedExtension };
     let reject = |listed: &Element, named: &[&Element]| {
         let uris: Vec<String> = named.iter().map(|listed| Excerpt(&listed.token()).to_string()).collect();
@@ -105,35 +88,4 @@ fn chosen(services: &Element, offered: Services, tolerance: &mut Tolerance) -> R
         others: others.iter().map(|other| reject(other, &[other])).collect(),
         ..reject(first, &refused)
     })
-}
-
-/// Adds the `objURI` and `svcExtension` elements that a greeting and a login share.
-pub fn list_services(parent: Element, services: Services) -> Element {
-    let uris =
-        |objects| services.iter().filter(move |service| service.is_object() == objects).map(Service::uri);
-    let extensions = NS.element("svcExtension").children(NS.leaves("extURI", uris(false)));
-    parent.children(NS.leaves("objURI", uris(true))).children(extensions.unless_empty())
-}
-
-pub fn greeting(now: Time, offered: Services) -> Element {
-    let with = |name, choices: &[&'static str]| {
-        NS.element(name).children(choices.iter().map(|choice| NS.element(choice)))
-    };
-    let statement = [
-        with("purpose", &["admin", "prov"]),
-        with("recipient", &["ours", "public"]),
-        with("retention", &["stated"]),
-    ];
-    let greeting = (NS.element("greeting").child(NS.leaf("svID", "epp-sandbox")))
-        .child(NS.leaf("svDate", now))
-        .child(list_services(
-            NS.element("svcMenu").child(NS.leaf("version", "1.0")).child(NS.leaf("lang", "en")),
-            offered,
-        ))
-        .child(
-            NS.element("dcp")
-                .child(with("access", &["all"]))
-                .child(NS.element("statement").children(statement)),
-        );
-    NS.element("epp").child(greeting)
 }

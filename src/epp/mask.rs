@@ -1,13 +1,20 @@
 //! Hiding passwords and authInfo in a frame. It works on the text, since a frame that does not
 //! parse holds secrets too.
 
-use super::xml::decode_text;
+use std::sync::LazyLock;
+
+use super::{table::SERVICES, xml::decode_text};
 use crate::model::value::complaint::names_a_secret;
 
 const MASK: &str = "********";
 
-pub fn is_secret(name: &str) -> bool {
-    names_a_secret(name.rsplit(':').next().unwrap_or(name))
+/// A prefix proves nothing in a frame that may not parse, so a secret is known by its local name.
+fn is_secret(name: &str) -> bool {
+    static LISTED: LazyLock<Vec<&str>> = LazyLock::new(|| {
+        SERVICES.iter().filter_map(|it| it.ns.known()).flat_map(|it| it.secrets).copied().collect()
+    });
+    let local = name.rsplit(':').next().unwrap_or(name);
+    names_a_secret(local) || LISTED.contains(&local)
 }
 
 pub fn mask_frame(frame: &[u8]) -> String {

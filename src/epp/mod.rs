@@ -1,27 +1,36 @@
 //! The wire: framing, and XML to and from typed values. It does no I/O and knows only `model`.
 //!
-//! A frame is parsed into a small tree, checked against its mapping's schema table, and then read
-//! into a typed request. Each mapping's file holds its table, its reader and its writer.
+//! A frame is parsed into a small tree, checked against its services' schemas, and then read into a
+//! typed request. Each service's file holds its schema, its reader and its writer, and `table` lists them.
 
 pub mod client;
 mod decoder;
 mod ext;
 pub mod frame;
+mod greeting;
 mod locate;
 mod login;
 mod mapping;
 mod mask;
+mod parsed;
 mod response;
 mod schema;
+mod seam;
 pub mod style;
+mod table;
 mod tolerance;
 mod value;
 pub mod xml;
 
+#[cfg(fuzzing)]
+pub use self::table::all_services;
 pub use self::{
-    decoder::{Body, Decoded, Decoder, Parsed, Request},
-    login::{Login, greeting},
+    decoder::{Decoded, Decoder, Request},
+    greeting::greeting,
     mask::{mask_frame, mask_secrets},
-    response::Response,
+    parsed::Parsed,
+    response::{Recipient, Response},
+    seam::{Body, Login, Services},
+    table::{Switches, parse},
     value::Rejection,
 };

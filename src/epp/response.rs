@@ -1,145 +1,103 @@
 //! Responses (RFC 5730 §2.6), with what the login did not choose set aside as RFC 9038 says.
 
 use super::{
-    ext::{change_poll, change_request, rgp, secdns},
-    mapping::{
-        common::{self, transaction_ids},
-        contact, domain, host,
-    },
+    ext::practices::UNHANDLED,
+    mapping::common::transaction_ids,
+    seam::{Services, Subject, Writing},
+    style,
+    table::{SERVICES, all_services},
     value::Rejection,
     xml::{Element, Ns},
 };
 use crate::model::{
-    object::info::{Details, Info},
     outcome::Outcome,
-    poll::message::{Content, Message},
-    service::{Service, Services},
-    value::{key::Key, refusal::Code, text::TrId},
+    poll::message::Message,
+    value::{refusal::Code, text::TrId},
+    wire::{Style, Styles},
 };
 
 const NS: Ns = Ns::Epp;
 
 pub struct Response {
     pub code: Code,
+    subject: Subject,
     /// The `extValue` elements of a refusal.
     faults: Vec<Element>,
     queue: Option<Element>,
-    data: Vec<Element>,
-    extensions: Vec<Element>,
+}
+
+/// Whom a response is written for, and what they sent.
+pub struct Recipient<'a> {
+    pub chosen: &'a Services,
+    pub styles: &'a Styles,
+    /// The children of the command's `<extension>`.
+    pub asked: &'a [Element],
 }
 
 impl From<Code> for Response {
     fn from(code: Code) -> Self {
-        Self { code, faults: Vec::new(), queue: None, data: Vec::new(), extensions: Vec::new() }
+        Self { code, subject: Subject::Nothing, faults: Vec::new(), queue: None }
     }
 }
 
 impl From<Rejection> for Response {
     fn from(mut rejection: Rejection) -> Self {
-        let (code, others) = (rejection.refusal.code, std::mem::take(&mut rejection.others));
+        let (refusal, others) = ((*rejection.refusal).clone(), std::mem::take(&mut rejection.others));
         let fault = |Rejection { refusal, element, .. }| {
             ext_value(element.map_or_else(|| NS.element("undef"), |element| *element), refusal.reason)
         };
-        Self { faults: [rejection].into_iter().chain(others).map(fault).collect(), ..code.into() }
+        let faults = [rejection].into_iter().chain(others).map(fault).collect();
+        Self { code: refusal.code, subject: Subject::Refusal(refusal), faults, queue: None }
     }
 }
 
 impl From<Outcome> for Response {
     fn from(outcome: Outcome) -> Self {
-        let with = |code: Code, data| Self { data: vec![data], ..code.into() };
-        match outcome {
-            Outcome::Done => Code::Ok.into(),
-            Outcome::Pending => Code::Pending.into(),
-            Outcome::Checked(kind, answers) => with(Code::Ok, common::check_data(kind, &answers)),
-            Outcome::Info(info, auth_info) => Self::from(Code::Ok).showing(&info, auth_info.as_deref()),
-            Outcome::Created { object, at, expires_at } => {
-                with(Code::Ok, common::create_data(&object, at, expires_at))
-            }
-            Outcome::Renewed(name, expires_at) => {
-                with(Code::Ok, common::renew_data(&Key::Domain(name), Some(expires_at)))
-            }
-            Outcome::RestoreRequested => {
-                Self { extensions: rgp::restore_requested().into_iter().collect(), ..Code::Ok.into() }
-            }
-            Outcome::TransferRequested(key, transfer) => {
-                with(Code::Pending, common::transfer_data(&key, &transfer))
-            }
-            Outcome::Transfer(key, transfer) => with(Code::Ok, common::transfer_data(&key, &transfer)),
-            // The mappings require this data of every success, but no expiry is known until it runs.
-            Outcome::Linked(rehearsed) => match *rehearsed {
-                Outcome::Created { object, at, .. } => {
-                    with(Code::Pending, common::create_data(&object, at, None))
-                }
-                Outcome::Renewed(name, _) => {
-                    with(Code::Pending, common::renew_data(&Key::Domain(name), None))
-                }
-                _ => Code::Pending.into(),
-            },
-            Outcome::ChangeRequestsChecked(answers) => with(Code::Ok, change_request::check_data(&answers)),
-            Outcome::ChangeRequestInfo(request) => with(Code::Ok, change_request::info_data(&request)),
-            Outcome::ChangeRequestUpdated(receipt) => {
-                with(Code::Ok, change_request::update_data(receipt.as_deref()))
-            }
-        }
+        let waits = matches!(outcome, Outcome::Pending | Outcome::TransferRequested(..) | Outcome::Linked(_));
+        Self { subject: Subject::Outcome(outcome), ..if waits { Code::Pending } else { Code::Ok }.into() }
     }
 }
 
 impl Response {
     /// The answer to a poll request that finds a message.
-    pub fn message(id: String, count: i64, message: &Message) -> Self {
-        let mut response = Self::from(Code::AckToDequeue).with_queue(id, count);
-        response.queue = response.queue.map(|queue| {
-            queue.child(NS.leaf("qDate", message.queued_at)).child(NS.leaf("msg", &message.text))
-        });
-        match &message.content {
-            Content::ChangePoll(change) => {
-                response.extensions.push(change_poll::change_data(change));
-                return response.showing(&change.object, None);
-            }
-            Content::Transfer { object, transfer, completes } => {
-                response.data.push(common::transfer_data(object, transfer));
-                response.data.extend(
-                    completes.as_ref().map(|completion| common::pending_action_data(object, completion)),
-                );
-            }
-            Content::PendingAction { object, completion } => {
-                response.data.push(common::pending_action_data(object, completion))
-            }
-            Content::ChangeRequest(request) => response.data.push(change_request::info_data(request)),
-            Content::Notice => {}
-        }
-        response
+    pub fn message(id: String, count: i64, message: Message) -> Self {
+        let queue =
+            queue(id, count).child(NS.leaf("qDate", message.queued_at)).child(NS.leaf("msg", &message.text));
+        Self { queue: Some(queue), subject: Subject::Message(message), ..Code::AckToDequeue.into() }
+    }
+
+    /// A message as a login that chose every service gets it.
+    pub fn preview(id: String, count: i64, message: Message, styles: &Styles) -> Element {
+        let to = Recipient { chosen: &all_services(), styles, asked: &[] };
+        Self::message(id, count, message).render(&TrId::new(None), &to)
     }
 
     pub fn with_queue(self, id: String, count: i64) -> Self {
-        Self { queue: Some(NS.element("msgQ").attr("count", count).attr("id", id)), ..self }
+        Self { queue: Some(queue(id, count)), ..self }
     }
 
     pub fn has_queue(&self) -> bool {
         self.queue.is_some()
     }
 
-    fn showing(mut self, info: &Info, auth_info: Option<&str>) -> Self {
-        self.data.push(match &info.details {
-            Details::Domain(domain) => {
-                self.extensions.extend(secdns::info_data(&domain.dnssec));
-                self.extensions.extend(rgp::info_data(&domain.rgp_statuses));
-                domain::info_data(info, domain, auth_info)
-            }
-            Details::Host(host) => host::info_data(info, host),
-            Details::Contact(contact) => contact::info_data(info, contact, auth_info),
-        });
-        self
-    }
-
     /// A poll message keeps what the login did not choose in `extValue`. Any other response does
     /// so only for a client that asked for that, and otherwise leaves it out.
-    pub fn render(self, trid: &TrId, chosen: Services) -> Element {
-        let is_chosen = |part: &Element| part.ns.service().is_some_and(|service| chosen.contains(service));
-        let (data, mut unhandled): (Vec<_>, Vec<_>) = self.data.into_iter().partition(is_chosen);
+    pub fn render(self, trid: &TrId, to: &Recipient) -> Element {
+        let mut writing =
+            Writing { subject: &self.subject, asked: None, data: Vec::new(), extensions: Vec::new() };
+        for service in SERVICES {
+            writing.asked = to.asked.iter().find(|element| element.ns == *service.ns);
+            (service.write)(&mut writing);
+        }
+        let is_message = self.code == Code::AckToDequeue;
+        let is_sent = |aside| {
+            move |part: &Element| to.chosen.contains(&part.ns) && !(is_message && to.styles.has(aside))
+        };
+        let (data, mut unhandled): (Vec<_>, Vec<_>) =
+            writing.data.into_iter().partition(is_sent(Style::UnhandledObjects));
         let (extensions, unhandled_extensions): (Vec<_>, Vec<_>) =
-            self.extensions.into_iter().partition(is_chosen);
-        if self.code == Code::AckToDequeue || chosen.contains(Service::UnhandledNamespaces) {
+            writing.extensions.into_iter().partition(is_sent(Style::UnhandledExtensions));
+        if is_message || to.chosen.contains(&UNHANDLED) {
             unhandled.extend(unhandled_extensions);
         }
         let unhandled = unhandled.into_iter().map(|part| {
@@ -152,8 +110,17 @@ impl Response {
             .children(NS.element("resData").children(data).unless_empty())
             .children(NS.element("extension").children(extensions).unless_empty())
             .child(transaction_ids(NS.element("trID"), trid));
-        NS.element("epp").child(response)
+        let mut root = NS.element("epp").child(response);
+        // A refusal quotes the client's own element, which must stay as it was sent.
+        if !matches!(self.subject, Subject::Refusal(_)) {
+            style::apply(&mut root, to.styles);
+        }
+        root
     }
+}
+
+fn queue(id: String, count: i64) -> Element {
+    NS.element("msgQ").attr("count", count).attr("id", id)
 }
 
 fn ext_value(element: Element, reason: String) -> Element {

@@ -1,41 +1,23 @@
 //! The wire styles that change a response's tree or its division into writes. Those that only
 //! change its spelling are the XML writer's.
 
-use super::{
-    frame::HEADER,
-    response::Response,
-    xml::{Element, Ns},
-};
-use crate::model::{
-    service::{Service, Services},
-    value::{refusal::Code, text::TrId},
-    wire::{Style, Styles},
-};
+use super::{ext::change_poll, frame::HEADER, mapping::common::DOMAIN, xml::Element};
+use crate::model::wire::{Style, Styles};
 
-pub fn render(response: Response, trid: &TrId, mut chosen: Services, styles: &Styles) -> Element {
-    if response.code == Code::AckToDequeue {
-        let sets_aside = |service: &Service| {
-            styles.has(if service.is_object() { Style::UnhandledObjects } else { Style::UnhandledExtensions })
-        };
-        chosen = chosen.iter().filter(|service| !sets_aside(service)).collect();
-    }
-    // A refusal quotes the client's own element, which must stay as it was sent.
-    let is_success = response.code.number() < 2000;
-    let mut root = response.render(trid, chosen);
-    if is_success && !styles.0.is_empty() {
+pub fn apply(root: &mut Element, styles: &Styles) {
+    if !styles.0.is_empty() {
         let is_purge = |it: &Element| {
             it.name == "operation"
                 && (it.text == "autoPurge"
                     || it.attribute("op").as_deref() == Some("purge") && it.text != "custom")
         };
         let minimal = styles.has(Style::MinimalPurge) && root.find(&is_purge).is_some();
-        restyle(&mut root, styles, minimal);
+        restyle(root, styles, minimal);
     }
-    root
 }
 
 fn restyle(element: &mut Element, styles: &Styles, minimal: bool) {
-    if minimal && element.is(&Ns::Known(Service::Domain), "infData") {
+    if minimal && element.is(&DOMAIN, "infData") {
         element.children.retain(|child| {
             matches!(&*child.name, "name" | "roid" | "clID")
                 || child.attribute("s").as_deref() == Some("pendingDelete")
@@ -60,7 +42,7 @@ fn restyle(element: &mut Element, styles: &Styles, minimal: bool) {
     }
     // `who` keeps its white space, so padding counts towards its limit of 255.
     if styles.has(Style::PaddedText)
-        && element.ns == Ns::Known(Service::ChangePoll)
+        && element.ns == change_poll::NS
         && (1..240).contains(&element.text.len())
     {
         element.text.push_str("\n        ");

@@ -2,8 +2,9 @@
 
 use std::{fmt::Display, str::FromStr};
 
-use super::{mask::is_secret, xml::Element};
+use super::xml::Element;
 use crate::model::value::{
+    complaint::names_a_secret,
     refusal::{Code, Refusal},
     text::{Excerpt, is_xml_space},
 };
@@ -46,8 +47,8 @@ impl Element {
             Some(_) => Excerpt(text).to_string(),
             None => text.to_owned(),
         };
-        if !is_secret(&self.name) {
-            let plain = self.attrs.iter().filter(|(name, _)| !name.contains(':') && !is_secret(name));
+        if !self.is_secret() {
+            let plain = self.attrs.iter().filter(|(name, _)| !name.contains(':') && !names_a_secret(name));
             copy.attrs = plain.map(|(name, value)| (name.clone(), shown(value))).collect();
             copy.text = if self.children.is_empty() { shown(&self.token()) } else { String::new() };
         }
@@ -56,7 +57,7 @@ impl Element {
 
     /// As [`Self::quoted`], with what is inside, for an element that has passed its schema.
     pub fn quoted_whole(&self) -> Self {
-        if is_secret(&self.name) {
+        if self.is_secret() {
             return self.bare().maybe_attr("roid", self.attribute("roid"));
         }
         self.quoted()

@@ -4,6 +4,7 @@
 //! API speaks. A field may be added with a default; none may be renamed or removed.
 
 pub mod actor;
+pub mod ask;
 pub mod change_request;
 pub mod command;
 pub mod draft;
@@ -14,6 +15,5 @@ pub mod outcome;
 pub mod policy;
 pub mod poll;
 pub mod registrar;
-pub mod service;
 pub mod value;
 pub mod wire;

@@ -1,6 +1,7 @@
 //! The registry's rules. A registrar, an operator and the clock all go through the same
 //! operations, each a method of `Flow` in the file that is named after it.
 
+mod answer;
 mod browse;
 mod bulk;
 mod change_request;

@@ -4,8 +4,6 @@ use crate::{
     epp::{Body, Parsed, Rejection, Response},
     lab::Engine,
     model::{
-        actor::Actor,
-        outcome::Outcome,
         poll::message::Head,
         registrar::Profile,
         value::{
@@ -26,7 +24,7 @@ pub async fn run(
     trid: &TrId,
 ) -> Result<(Response, Option<Styles>), Error> {
     let registry = &engine.registry;
-    let actor = || Actor::registrar(client, trid.clone());
+
     let response = match body {
         Body::Login(_) => return Err(Code::Use.because("the session is logged in already").into()),
         Body::Logout => Code::EndingSession.into(),
@@ -34,7 +32,7 @@ pub async fn run(
             Some(head) => {
                 let styles = engine.cues.styles_of(head.id);
                 let id = styles.as_ref().unwrap_or(&profile.wire).message_id(head.id);
-                return Ok((Response::message(id, head.count, &head.message), styles));
+                return Ok((Response::message(id, head.count, head.message), styles));
             }
             None => Code::NoMessages.into(),
         },
@@ -53,13 +51,7 @@ pub async fn run(
                 left => Response::from(Code::Ok).with_queue(id, left),
             }
         }
-        Body::Query(query) => registry.query(client, query).await?.into(),
-        Body::Command(command) => registry.execute(actor(), *command).await?.into(),
-        Body::CheckChangeRequests(ids) => registry.check_change_requests(ids).await?.into(),
-        Body::ChangeRequestInfo(id) => {
-            Outcome::ChangeRequestInfo(registry.change_request_info(&id, Some(client)).await?.into()).into()
-        }
-        Body::ChangeRequest(id, command) => registry.change_request(actor(), id, command).await?.into(),
+        Body::Ask(ask) => registry.answer(client, trid, ask).await?.into(),
     };
     Ok((response, None))
 }

@@ -12,7 +12,10 @@ use super::{
     seats::{Seat, Seats},
 };
 use crate::{
-    epp::{self, Body, Decoded, Decoder, Login, Parsed, Rejection, Request, Response, frame, style, xml},
+    epp::{
+        self, Body, Decoded, Decoder, Login, Parsed, Recipient, Rejection, Request, Response, Services,
+        frame, xml,
+    },
     lab::{
         Engine,
         faults::{Fault, FaultKind},
@@ -21,7 +24,6 @@ use crate::{
     model::{
         limits::Limits,
         registrar::{Fingerprint, Profile, RegistrarPatch},
-        service::Services,
         value::{
             refusal::Code,
             text::{ClientId, TrId},
@@ -105,13 +107,17 @@ impl<'a> Session<'a> {
     }
 
     fn greeting(&self) -> xml::Element {
-        epp::greeting(self.shared.engine.registry.recent_time(), self.shared.offered)
+        epp::greeting(self.shared.engine.registry.recent_time(), &self.shared.offered)
     }
 
     pub fn refuse_framing(&self, why: &str) -> Reply {
         let response = Response::from(Rejection::from(Code::Syntax.because(why)));
         let entry = Entry { code: Some(Code::Syntax.number()), reason: Some(why.to_owned()), ..self.entry() };
-        self.send(&response.render(&TrId::new(None), self.chosen), entry, true)
+        self.send(&self.render(response, &TrId::new(None), &[]), entry, true)
+    }
+
+    fn render(&self, response: Response, trid: &TrId, asked: &[xml::Element]) -> xml::Element {
+        response.render(trid, &Recipient { chosen: &self.chosen, styles: self.styles(), asked })
     }
 
     fn send(&self, root: &xml::Element, entry: Entry, close: bool) -> Reply {
@@ -135,9 +141,9 @@ impl<'a> Session<'a> {
             entry.registrar = Some(id);
         }
         let (profile, login) =
-            (claimed.as_ref().unwrap_or(&self.profile), self.client().map(|id| (id, self.chosen)));
+            (claimed.as_ref().unwrap_or(&self.profile), self.client().map(|id| (id, &self.chosen)));
         let Decoded { request, notes } =
-            Decoder { offered: self.shared.offered, profile, login }.decode(&mut parsed);
+            Decoder { offered: &self.shared.offered, profile, login }.decode(&mut parsed);
         let received = Entry { from: Sender::Client, notes, ..entry.clone() };
         engine.transcript.push(received, || epp::mask_frame(bytes));
         if !parsed.is_xml() && frame::lacks_header_length(bytes) {
@@ -177,7 +183,7 @@ impl<'a> Session<'a> {
                 }
                 let code = response.code;
                 entry.code = Some(code.number());
-                (style::render(response, &trid, self.chosen, self.styles()), code.ends_session())
+                (self.render(response, &trid, parsed.extensions()), code.ends_session())
             }
         };
         engine.metrics.command(entry.command.as_deref(), entry.code, started.elapsed());
@@ -207,7 +213,7 @@ impl<'a> Session<'a> {
 
     async fn run(&mut self, body: Body, trid: &TrId) -> Result<Response, Error> {
         match (body, self.client()) {
-            (Body::Login(login), _) => self.log_in(login).await,
+            (Body::Login(login), _) => self.log_in(*login).await,
             (body, Some(client)) => {
                 let (response, styles) =
                     dispatch::run(&self.shared.engine, client, &self.profile, body, trid).await?;

@@ -18,9 +18,8 @@ use crate::{
             message::{Content, Message, Queued},
         },
         registrar::{NewRegistrar, RegistrarPatch},
-        service::Services,
         value::{
-            text::{ClientId, FreeText, TrId},
+            text::{ClientId, FreeText},
             time::Time,
         },
         wire::{Style, Styles},
@@ -44,8 +43,7 @@ struct WaitingMessage {
 
 impl WaitingMessage {
     fn new(registrar: &ClientId, id: i64, count: i64, message: Message) -> Self {
-        let frame =
-            Response::message(id.to_string(), count, &message).render(&TrId::new(None), Services::all());
+        let frame = Response::preview(id.to_string(), count, message.clone(), &Styles::default());
         let summary = Queued::new(id, registrar, &message);
         let (attribution, object) = match message.content {
             Content::ChangePoll(change) => (Some(change.attribution), Some(change.object)),

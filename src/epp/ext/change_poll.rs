@@ -1,16 +1,30 @@
 //! The change poll extension (RFC 8590 §3.1.2).
 
 use crate::{
-    epp::xml::{Element, Ns},
-    model::{
-        poll::{change::Attribution, message::ChangePoll},
-        service::Service,
+    epp::{
+        seam::{Service, Writing},
+        xml::{Element, Namespace, Ns},
+    },
+    model::poll::{
+        change::Attribution,
+        message::{ChangePoll, Content},
     },
 };
 
-const NS: Ns = Ns::Known(Service::ChangePoll);
+pub const NS: Ns = Ns::Known(&Namespace {
+    alias: "ns5",
+    ..Namespace::new("changePoll", "urn:ietf:params:xml:ns:changePoll-1.0")
+});
 
-pub fn change_data(change: &ChangePoll) -> Element {
+pub const SERVICE: Service = Service { is_default: true, write, ..Service::extension("change-poll", &NS) };
+
+fn write(writing: &mut Writing) {
+    if let Some(Content::ChangePoll(change)) = writing.subject.content() {
+        writing.extensions.push(change_data(change));
+    }
+}
+
+fn change_data(change: &ChangePoll) -> Element {
     let (operation, op) = change.operation().names();
     let Attribution { date, sv_trid, who, case, reason, reason_lang } = &change.attribution;
     NS.element("changeData")

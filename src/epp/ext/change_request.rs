@@ -1,24 +1,42 @@
-//! The change request mapping (draft-garg-change-00), and our own element that links to a request.
+//! The change request mapping (draft-garg-change-00).
 
 use crate::{
     epp::{
-        decoder::Body,
         locate::Fields,
         mapping::common::TRANSACTION_ID,
         schema::{EMPTY, MANY, Particle, Simple, Type, one, optional, repeated},
+        seam::{Service, Subject, Writing},
         value::Result,
-        xml::{Element, Ns},
+        xml::{Element, Namespace, Ns},
     },
     model::{
+        ask::Ask,
         change_request::{Attributes, ChangeRequestCommand, ChangeRequestInfo},
-        service::Service,
-        value::{priority::Priority, refusal::Code, text::ChangeRequestId},
+        outcome::Outcome,
+        poll::message::{Content, Message},
+        value::{
+            priority::Priority,
+            refusal::Code,
+            text::{ChangeRequestId, ClientId},
+        },
     },
 };
 
-const NS: Ns = Ns::Known(Service::Change);
+const NS: Ns = Ns::Known(&Namespace {
+    alias: "ns4",
+    ..Namespace::new("change", "http://www.verisign-grs.com/epp/change-1.0")
+});
 
-const ID: Particle = one("requestID", &TRANSACTION_ID);
+pub const SERVICE: Service = Service {
+    is_default: true,
+    commands: COMMANDS,
+    fields: FIELDS,
+    command,
+    write,
+    ..Service::object("change", &NS)
+};
+
+pub const ID: Particle = one("requestID", &TRANSACTION_ID);
 const PRIORITY: Particle = optional("priority", &Type::text(Simple::Token(4, 20)));
 const CATEGORY: Type = Type::text(Simple::Matching(is_category, "one label of 2 to 63 characters, or a dot"));
 const DESCRIPTION: Type = Type::text(Simple::Token(1, 256));
@@ -31,7 +49,7 @@ const OPERATION: Particle = Particle::Choice(&[
     one("withdraw", &EMPTY),
 ]);
 
-pub const COMMANDS: &[(&str, Type)] = &[
+const COMMANDS: &[(&str, Type)] = &[
     ("check", Type::sequence(&[repeated("requestID", &TRANSACTION_ID, 1, MANY)])),
     ("info", Type::sequence(&[ID])),
     (
@@ -41,9 +59,8 @@ pub const COMMANDS: &[(&str, Type)] = &[
     ("update", Type::sequence(&[ID, OPERATION])),
     ("delete", Type::sequence(&[ID])),
 ];
-pub const LINK: &[(&str, Type)] = &[("link", Type::sequence(&[ID]))];
 
-pub const FIELDS: Fields =
+const FIELDS: Fields =
     &[("request", "requestID"), ("name", "requestID"), ("change", "upAttrs"), ("categories", "category")];
 
 fn is_category(text: &str) -> bool {
@@ -56,10 +73,10 @@ pub fn change_request_id(parent: &Element) -> Result<ChangeRequestId> {
     parent.need("requestID")?.value()
 }
 
-pub fn read(element: &Element) -> Result<Body> {
+fn command(element: &Element, _: Option<String>, _: &ClientId) -> Result<Ask> {
     let command = match &*element.name {
-        "check" => return Ok(Body::CheckChangeRequests(element.each("requestID", Element::value)?)),
-        "info" => return Ok(Body::ChangeRequestInfo(change_request_id(element)?)),
+        "check" => return Ok(Ask::CheckChangeRequests(element.each("requestID", Element::value)?)),
+        "info" => return Ok(Ask::ChangeRequestInfo(change_request_id(element)?)),
         "create" => {
             let Attributes { priority, categories, .. } = attributes(element)?;
             ChangeRequestCommand::Create {
@@ -74,7 +91,7 @@ pub fn read(element: &Element) -> Result<Body> {
         _ if element.get("withdraw").is_some() => ChangeRequestCommand::Withdraw,
         _ => ChangeRequestCommand::Update(attributes(element.need("upAttrs")?)?),
     };
-    Ok(Body::ChangeRequest(change_request_id(element)?, command))
+    Ok(Ask::ChangeRequest(change_request_id(element)?, command))
 }
 
 fn attributes(parent: &Element) -> Result<Attributes> {
@@ -91,13 +108,23 @@ fn attributes(parent: &Element) -> Result<Attributes> {
     })
 }
 
-pub fn check_data(answers: &[(ChangeRequestId, bool)]) -> Element {
+fn write(writing: &mut Writing) {
+    writing.data.push(match writing.subject {
+        Subject::Outcome(Outcome::ChangeRequestsChecked(answers)) => check_data(answers),
+        Subject::Outcome(Outcome::ChangeRequestUpdated(receipt)) => update_data(receipt.as_deref()),
+        Subject::Outcome(Outcome::ChangeRequestInfo(request))
+        | Subject::Message(Message { content: Content::ChangeRequest(request), .. }) => info_data(request),
+        _ => return,
+    });
+}
+
+fn check_data(answers: &[(ChangeRequestId, bool)]) -> Element {
     NS.element("chkData")
         .children(answers.iter().map(|(id, exists)| NS.leaf("cd", id).flag("exists", *exists)))
 }
 
 /// The schema requires `upDate` and `upID` of a request that was never changed, against the prose.
-pub fn info_data(request: &ChangeRequestInfo) -> Element {
+fn info_data(request: &ChangeRequestInfo) -> Element {
     let actions = request.actions.iter().map(|action| {
         (NS.element("action").child(NS.leaf("requestID", &request.id)))
             .children(NS.leaves("cltrid", &action.trid.cl_trid))
@@ -117,6 +144,6 @@ pub fn info_data(request: &ChangeRequestInfo) -> Element {
         .children(actions)
 }
 
-pub fn update_data(receipt: Option<&str>) -> Element {
+fn update_data(receipt: Option<&str>) -> Element {
     NS.element("updData").children(NS.leaves("receipt", receipt))
 }

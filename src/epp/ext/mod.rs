@@ -1,7 +1,9 @@
 //! A file for each extension, and for each object service beyond the three mappings.
 
+pub mod change_link;
 pub mod change_poll;
 pub mod change_request;
+pub mod practices;
 pub mod rgp;
 pub mod secdns;
 pub mod sync;

@@ -4,11 +4,13 @@ use crate::{
     epp::{
         mapping::common::LANG,
         schema::{Attribute, MIXED, Simple, Type, Use, one, optional, repeated},
+        seam::{Service, Subject, Writing},
         value::Result,
-        xml::{Element, Ns},
+        xml::{Element, Namespace, Ns},
     },
     model::{
-        service::Service,
+        command::Command,
+        outcome::Outcome,
         value::{
             grace::{RestoreOp, RgpStatus},
             refusal::Code,
@@ -16,7 +18,18 @@ use crate::{
     },
 };
 
-const NS: Ns = Ns::Known(Service::Rgp);
+const NS: Ns = Ns::Known(&Namespace::new("rgp", "urn:ietf:params:xml:ns:rgp-1.0"));
+
+pub const SERVICE: Service = Service {
+    is_default: true,
+    needs: Some("domain"),
+    commands: COMMANDS,
+    read: |element, reading| {
+        reading.replace_update(element, |name| Ok(Command::Restore(name, restore(element)?)))
+    },
+    write,
+    ..Service::extension("rgp", &NS)
+};
 
 const TIME: Type = Type::text(Simple::DATE_TIME);
 const STATEMENT: Type = MIXED.with(&[LANG]);
@@ -35,10 +48,10 @@ const RESTORE: Type = Type::sequence(&[optional("report", &REPORT)]).with(&[Attr
     Use::Required,
 )]);
 
-pub const COMMANDS: &[(&str, Type)] = &[("update", Type::sequence(&[one("restore", &RESTORE)]))];
+const COMMANDS: &[(&str, Type)] = &[("update", Type::sequence(&[one("restore", &RESTORE)]))];
 
 /// The rules of §4.2.5 that the schema leaves out are checked here.
-pub fn restore(element: &Element) -> Result<Option<RestoreOp>> {
+fn restore(element: &Element) -> Result<Option<RestoreOp>> {
     let restore = element.need("restore")?;
     let op = restore.attribute_value("op")?;
     match (op, restore.get("report")) {
@@ -61,10 +74,9 @@ fn statuses(name: &'static str, statuses: &[RgpStatus]) -> Option<Element> {
         .unless_empty()
 }
 
-pub fn info_data(shown: &[RgpStatus]) -> Option<Element> {
-    statuses("infData", shown)
-}
-
-pub fn restore_requested() -> Option<Element> {
-    statuses("upData", &[RgpStatus::PendingRestore])
+fn write(writing: &mut Writing) {
+    writing.extensions.extend(match writing.subject {
+        Subject::Outcome(Outcome::RestoreRequested) => statuses("upData", &[RgpStatus::PendingRestore]),
+        subject => subject.domain().and_then(|domain| statuses("infData", &domain.rgp_statuses)),
+    });
 }

@@ -4,17 +4,28 @@ use crate::{
     epp::{
         locate::Fields,
         schema::{Attribute, MANY, Particle, Simple, Type, Use, one, optional, repeated},
+        seam::{Reading, Service, misplaced},
         value::{Result, is_true},
-        xml::{Element, Ns},
+        xml::{Element, Namespace, Ns},
     },
     model::{
-        command::{DomainItems, DomainValues, NewDomain, Update},
-        service::Service,
+        command::{Command, DomainItems, DomainValues, NewDomain, Update},
         value::dnssec::{DnsKey, Dnssec, Ds},
     },
 };
 
-const NS: Ns = Ns::Known(Service::SecDns);
+const NS: Ns =
+    Ns::Known(&Namespace { alias: "ns6", ..Namespace::new("secDNS", "urn:ietf:params:xml:ns:secDNS-1.1") });
+
+pub const SERVICE: Service = Service {
+    is_default: true,
+    needs: Some("domain"),
+    commands: COMMANDS,
+    fields: FIELDS,
+    read,
+    write: |writing| writing.extensions.extend(writing.subject.domain().and_then(|it| info_data(&it.dnssec))),
+    ..Service::extension("sec-dns", &NS)
+};
 
 const BYTE: Type = Type::text(Simple::Integer(0, 255));
 const SHORT: Type = Type::text(Simple::Integer(0, 65_535));
@@ -38,7 +49,7 @@ const RECORDS: Type = Type::sequence(&[MAX_SIG_LIFE, Particle::Choice(&[DS_DATA,
 const REMOVAL: Type =
     Type::sequence(&[Particle::Choice(&[one("all", &Type::text(Simple::BOOLEAN)), DS_DATA, KEY_DATA])]);
 
-pub const COMMANDS: &[(&str, Type)] = &[
+const COMMANDS: &[(&str, Type)] = &[
     ("create", RECORDS),
     (
         "update",
@@ -51,7 +62,7 @@ pub const COMMANDS: &[(&str, Type)] = &[
     ),
 ];
 
-pub const FIELDS: Fields = &[
+const FIELDS: Fields = &[
     ("remove", "rem"),
     ("ds", "dsData"),
     ("keys", "keyData"),
@@ -60,14 +71,24 @@ pub const FIELDS: Fields = &[
     ("pub_key", "pubKey"),
 ];
 
-pub fn create(element: &Element, new: &mut NewDomain) -> Result<()> {
+fn read(element: &Element, reading: &mut Reading) -> Result<()> {
+    // §5.2.5 lets <secDNS:all>false</secDNS:all> ask for nothing.
+    reading.is_extended |= !element.children.is_empty();
+    match (&*element.name, reading.command()) {
+        ("create", Some(Command::CreateDomain(_, new))) => create(element, new),
+        ("update", Some(Command::UpdateDomain(_, asked))) => update(element, asked),
+        _ => Err(misplaced(element)),
+    }
+}
+
+fn create(element: &Element, new: &mut NewDomain) -> Result<()> {
     (new.ds, new.keys) = records(element)?;
     new.max_sig_life = max_sig_life(element)?;
     Ok(())
 }
 
 /// Every update takes effect at once, so `urgent` asks for nothing more.
-pub fn update(
+fn update(
     element: &Element,
     Update { add, remove, change, .. }: &mut Update<DomainItems, DomainValues>,
 ) -> Result<()> {
@@ -106,7 +127,7 @@ fn key(element: &Element) -> Result<DnsKey> {
     })
 }
 
-pub fn info_data(dnssec: &Dnssec) -> Option<Element> {
+fn info_data(dnssec: &Dnssec) -> Option<Element> {
     let key = |key: &DnsKey| {
         (NS.element("keyData").child(NS.leaf("flags", key.flags)))
             .child(NS.leaf("protocol", key.protocol))

@@ -4,18 +4,35 @@ use crate::{
     epp::{
         locate::Fields,
         schema::{Simple, Type, one, split_zone},
+        seam::Service,
         value::Result,
-        xml::Element,
+        xml::{Element, Namespace, Ns},
     },
-    model::value::{refusal::Code, time::MonthDay},
+    model::{
+        command::Command,
+        value::{refusal::Code, time::MonthDay},
+    },
 };
 
-pub const COMMANDS: &[(&str, Type)] =
+const NS: Ns = Ns::Known(&Namespace::new("sync", "http://www.verisign.com/epp/sync-1.0"));
+
+pub const SERVICE: Service = Service {
+    is_default: true,
+    needs: Some("domain"),
+    commands: COMMANDS,
+    fields: FIELDS,
+    read: |element, reading| {
+        reading.replace_update(element, |name| Ok(Command::Sync(name, month_day(element)?)))
+    },
+    ..Service::extension("sync", &NS)
+};
+
+const COMMANDS: &[(&str, Type)] =
     &[("update", Type::sequence(&[one("expMonthDay", &Type::text(Simple::MONTH_DAY))]))];
 
-pub const FIELDS: Fields = &[("month_day", "expMonthDay")];
+const FIELDS: Fields = &[("month_day", "expMonthDay")];
 
-pub fn month_day(element: &Element) -> Result<MonthDay> {
+fn month_day(element: &Element) -> Result<MonthDay> {
     let day = element.need("expMonthDay")?;
     split_zone(&day.token()).0.parse().map_err(|why| day.reject(Code::ValueSyntax, why))
 }

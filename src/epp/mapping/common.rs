@@ -3,15 +3,16 @@
 use crate::{
     epp::{
         schema::{Attribute, MANY, Particle, Simple, Type, Use, one, repeated},
+        seam::{Subject, Writing},
         value::Result,
-        xml::{Element, Ns},
+        xml::{Element, Namespace, Ns},
     },
     model::{
+        ask::Ask,
         command::{Command, Query, TransferCommand},
         object::{info::Info, transfer::Transfer},
-        outcome::Availability,
-        poll::message::Completion,
-        service::Service,
+        outcome::{Availability, Outcome},
+        poll::message::{Completion, Content},
         value::{
             auth::{AuthInfo, Credential},
             key::{Key, Kind},
@@ -23,6 +24,19 @@ use crate::{
         },
     },
 };
+
+pub const DOMAIN: Ns = Ns::Known(&Namespace {
+    alias: "ns1",
+    secrets: &["authInfo"],
+    ..Namespace::new("domain", "urn:ietf:params:xml:ns:domain-1.0")
+});
+pub const HOST: Ns =
+    Ns::Known(&Namespace { alias: "ns2", ..Namespace::new("host", "urn:ietf:params:xml:ns:host-1.0") });
+pub const CONTACT: Ns = Ns::Known(&Namespace {
+    alias: "ns3",
+    secrets: &["authInfo"],
+    ..Namespace::new("contact", "urn:ietf:params:xml:ns:contact-1.0")
+});
 
 pub const CLIENT_ID: Type = Type::text(Simple::Token(3, 16));
 pub const LABEL: Type = Type::text(Simple::Token(1, 255));
@@ -38,31 +52,19 @@ pub const AUTH_INFO: Type =
 pub const NAME_ONLY: Type = Type::sequence(&[one("name", &LABEL)]);
 pub const NAMES: Type = Type::sequence(&[repeated("name", &LABEL, 1, MANY)]);
 
-/// A command of an object mapping, before its extensions are applied.
-pub enum Asked {
-    Query(Query),
-    Command(Box<Command>),
+pub fn check(kind: Kind, element: &Element) -> Ask {
+    Ask::Query(Query::Check { kind, names: element.children.iter().map(Element::token).collect() })
 }
 
-impl From<Command> for Asked {
-    fn from(command: Command) -> Self {
-        Self::Command(command.into())
-    }
-}
-
-pub fn check(kind: Kind, element: &Element) -> Asked {
-    Asked::Query(Query::Check { kind, names: element.children.iter().map(Element::token).collect() })
-}
-
-pub fn delete(object: Key) -> Asked {
+pub fn delete(object: Key) -> Ask {
     Command::Delete { object, automatic: false, purge: false }.into()
 }
 
 /// `op` is that of the enclosing `<transfer>`.
-pub fn transfer(object: Key, element: &Element, op: Option<String>, period: Option<Period>) -> Result<Asked> {
+pub fn transfer(object: Key, element: &Element, op: Option<String>, period: Option<Period>) -> Result<Ask> {
     let credential = credential(element)?;
     Ok(match op.and_then(|op| op.parse().ok()) {
-        None => Asked::Query(Query::Transfer { object, credential }),
+        None => Ask::Query(Query::Transfer { object, credential }),
         op => {
             Command::Transfer(object, TransferCommand { op, period, credential, ..Default::default() }).into()
         }
@@ -96,11 +98,11 @@ pub fn statuses(parent: &Element) -> Result<Vec<StatusEntry>> {
 }
 
 /// The mapping's namespace, and the element that names one of its objects.
-pub fn mapping(kind: Kind) -> (Ns, &'static str) {
+fn mapping(kind: Kind) -> (Ns, &'static str) {
     match kind {
-        Kind::Domain => (Ns::Known(Service::Domain), "name"),
-        Kind::Host => (Ns::Known(Service::Host), "name"),
-        Kind::Contact => (Ns::Known(Service::Contact), "id"),
+        Kind::Domain => (DOMAIN, "name"),
+        Kind::Host => (HOST, "name"),
+        Kind::Contact => (CONTACT, "id"),
     }
 }
 
@@ -111,7 +113,53 @@ fn about(key: &Key, name: &'static str) -> (Ns, Element) {
     (ns, element)
 }
 
-pub fn check_data(kind: Kind, answers: &[Availability]) -> Element {
+/// The data that is alike for every kind of object, if the response is about this kind.
+pub fn write(kind: Kind, Writing { subject, data, .. }: &mut Writing) {
+    let is_own = |key: &Key| key.kind() == kind;
+    match subject {
+        Subject::Outcome(outcome) => data.extend(outcome_data(kind, outcome, false)),
+        Subject::Message(message) => match &message.content {
+            Content::Transfer { object, transfer, completes } if is_own(object) => {
+                data.push(transfer_data(object, transfer));
+                data.extend(completes.as_ref().map(|completion| pending_action_data(object, completion)));
+            }
+            Content::PendingAction { object, completion } if is_own(object) => {
+                data.push(pending_action_data(object, completion))
+            }
+            _ => {}
+        },
+        Subject::Nothing | Subject::Refusal(_) => {}
+    }
+}
+
+/// The mappings require this data of every success, but no expiry is known of a command that waits.
+fn outcome_data(kind: Kind, outcome: &Outcome, waits: bool) -> Option<Element> {
+    match outcome {
+        Outcome::Checked(checked, answers) if *checked == kind => Some(check_data(kind, answers)),
+        Outcome::Created { object, at, expires_at } if object.kind() == kind => {
+            Some(create_data(object, *at, expires_at.filter(|_| !waits)))
+        }
+        Outcome::Renewed(name, expires_at) if kind == Kind::Domain => {
+            Some(renew_data(&Key::Domain(name.clone()), Some(*expires_at).filter(|_| !waits)))
+        }
+        Outcome::TransferRequested(key, transfer) | Outcome::Transfer(key, transfer)
+            if key.kind() == kind =>
+        {
+            Some(transfer_data(key, transfer))
+        }
+        Outcome::Linked(rehearsed) => outcome_data(kind, rehearsed, true),
+        _ => None,
+    }
+}
+
+pub fn shown_auth_info(subject: &Subject) -> Option<&str> {
+    match subject {
+        Subject::Outcome(Outcome::Info(_, auth_info)) => auth_info.as_deref(),
+        _ => None,
+    }
+}
+
+fn check_data(kind: Kind, answers: &[Availability]) -> Element {
     let (ns, identifier) = mapping(kind);
     ns.element("chkData").children(answers.iter().map(|Availability { name, obstacle }| {
         ns.element("cd")
@@ -120,17 +168,17 @@ pub fn check_data(kind: Kind, answers: &[Availability]) -> Element {
     }))
 }
 
-pub fn create_data(key: &Key, at: Time, expires_at: Option<Time>) -> Element {
+fn create_data(key: &Key, at: Time, expires_at: Option<Time>) -> Element {
     let (ns, data) = about(key, "creData");
     data.child(ns.leaf("crDate", at)).children(ns.leaves("exDate", expires_at))
 }
 
-pub fn renew_data(key: &Key, expires_at: Option<Time>) -> Element {
+fn renew_data(key: &Key, expires_at: Option<Time>) -> Element {
     let (ns, data) = about(key, "renData");
     data.children(ns.leaves("exDate", expires_at))
 }
 
-pub fn transfer_data(key: &Key, transfer: &Transfer) -> Element {
+fn transfer_data(key: &Key, transfer: &Transfer) -> Element {
     let (ns, data) = about(key, "trnData");
     data.child(ns.leaf("trStatus", transfer.status))
         .child(ns.leaf("reID", &transfer.gaining))
@@ -144,7 +192,7 @@ pub fn transaction_ids(parent: Element, trid: &TrId) -> Element {
     parent.children(Ns::Epp.leaves("clTRID", &trid.cl_trid)).child(Ns::Epp.leaf("svTRID", &trid.sv_trid))
 }
 
-pub fn pending_action_data(key: &Key, completion: &Completion) -> Element {
+fn pending_action_data(key: &Key, completion: &Completion) -> Element {
     let (ns, identifier) = mapping(key.kind());
     ns.element("panData")
         .child(ns.leaf(identifier, key.name()).flag("paResult", completion.success))

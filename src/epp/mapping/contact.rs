@@ -1,20 +1,21 @@
 //! The contact mapping (RFC 5733).
 
-use super::common::{self, AUTH_INFO, Asked, CLIENT_ID, LANG};
+use super::common::{self, AUTH_INFO, CLIENT_ID, LANG};
 use crate::{
     epp::{
         locate::Fields,
         schema::{ANYTHING, Attribute, EMPTY, MANY, Simple, Type, Use, one, optional, repeated},
+        seam::{Service, Writing},
         value::{Result, is_true},
         xml::{Element, Ns},
     },
     model::{
+        ask::Ask,
         command::{Command, ContactItems, ContactValues, HostsShown, PostalValues, Query, Update},
         object::{
             contact::{Address, ContactData, Disclose, Phone, PhoneNumber, PostalInfo},
-            info::Info,
+            info::{Details, Info},
         },
-        service::Service,
         value::{
             key::{Key, Kind},
             refusal::Code,
@@ -23,7 +24,16 @@ use crate::{
     },
 };
 
-const NS: Ns = Ns::Known(Service::Contact);
+const NS: Ns = common::CONTACT;
+
+pub const SERVICE: Service = Service {
+    is_default: true,
+    commands: COMMANDS,
+    fields: FIELDS,
+    command,
+    write,
+    ..Service::object("contact", &NS)
+};
 
 const LINE: Type = Type::text(Simple::Line(1, 255));
 const OPTIONAL_LINE: Type = Type::text(Simple::Line(0, 255));
@@ -73,7 +83,7 @@ const CHANGE: Type = Type::filled(&[
 ]);
 const ID_AND_AUTH_INFO: Type = Type::sequence(&[one("id", &CLIENT_ID), optional("authInfo", &AUTH_INFO)]);
 
-pub const COMMANDS: &[(&str, Type)] = &[
+const COMMANDS: &[(&str, Type)] = &[
     ("check", Type::sequence(&[repeated("id", &CLIENT_ID, 1, MANY)])),
     ("info", ID_AND_AUTH_INFO),
     (
@@ -101,7 +111,7 @@ pub const COMMANDS: &[(&str, Type)] = &[
     ),
 ];
 
-pub const FIELDS: Fields = &[
+const FIELDS: Fields = &[
     ("remove", "rem"),
     ("change", "chg"),
     ("name", "id"),
@@ -110,13 +120,13 @@ pub const FIELDS: Fields = &[
     ("auth_info", "authInfo/pw"),
 ];
 
-pub fn read(element: &Element, transfer_op: Option<String>, client: &ClientId) -> Result<Asked> {
+fn command(element: &Element, transfer_op: Option<String>, client: &ClientId) -> Result<Ask> {
     if element.name == "check" {
         return Ok(common::check(Kind::Contact, element));
     }
     let id = element.need("id")?.value()?;
     Ok(match &*element.name {
-        "info" => Asked::Query(Query::Info {
+        "info" => Ask::Query(Query::Info {
             object: Key::Contact(id),
             credential: common::credential(element)?,
             hosts: HostsShown::All,
@@ -206,7 +216,16 @@ fn change(element: &Element) -> Result<ContactValues> {
     })
 }
 
-pub fn info_data(info: &Info, contact: &ContactData, auth_info: Option<&str>) -> Element {
+fn write(writing: &mut Writing) {
+    match writing.subject.info() {
+        Some(info @ Info { details: Details::Contact(contact), .. }) => {
+            writing.data.push(info_data(info, contact, common::shown_auth_info(writing.subject)))
+        }
+        _ => common::write(Kind::Contact, writing),
+    }
+}
+
+fn info_data(info: &Info, contact: &ContactData, auth_info: Option<&str>) -> Element {
     let postal = |PostalInfo { form, name, org, addr }: &PostalInfo| {
         let address = (NS.element("addr").children(NS.leaves("street", &addr.street)))
             .child(NS.leaf("city", &addr.city))

@@ -1,7 +1,7 @@
 //! The domain mapping (RFC 5731).
 
 use super::{
-    common::{self, AUTH_INFO, Asked, CLIENT_ID, LABEL, LANG, NAME_ONLY, NAMES, PASSWORD},
+    common::{self, AUTH_INFO, CLIENT_ID, LABEL, LANG, NAME_ONLY, NAMES, PASSWORD},
     host,
 };
 use crate::{
@@ -10,17 +10,18 @@ use crate::{
         schema::{
             ANYTHING, Attribute, MANY, Particle, Simple, Type, Use, one, optional, repeated, split_zone,
         },
+        seam::{Service, Writing},
         value::Result,
         xml::{Element, Ns},
     },
     model::{
+        ask::Ask,
         command::{Command, CurrentExpiry, DomainItems, DomainValues, NewDomain, Query, Update},
         object::{
             domain::{DomainContact, NameServer},
-            info::{DomainInfo, Info},
+            info::{Details, DomainInfo, Info},
         },
         policy::NsForm,
-        service::Service,
         value::{
             key::{Key, Kind},
             refusal::Code,
@@ -30,7 +31,16 @@ use crate::{
     },
 };
 
-const NS: Ns = Ns::Known(Service::Domain);
+const NS: Ns = common::DOMAIN;
+
+pub const SERVICE: Service = Service {
+    is_default: true,
+    commands: COMMANDS,
+    fields: FIELDS,
+    command,
+    write,
+    ..Service::object("domain", &NS)
+};
 
 const PERIOD: Type =
     Type::text(Simple::Integer(1, 99)).with(&[Attribute("unit", Simple::OneOf(&["y", "m"]), Use::Required)]);
@@ -67,7 +77,7 @@ const CHANGE: Type = Type::sequence(&[
 const INFO_NAME: Type =
     LABEL.with(&[Attribute("hosts", Simple::OneOf(&["all", "del", "none", "sub"]), Use::Optional)]);
 
-pub const COMMANDS: &[(&str, Type)] = &[
+const COMMANDS: &[(&str, Type)] = &[
     ("check", NAMES),
     ("info", Type::sequence(&[one("name", &INFO_NAME), optional("authInfo", &AUTH_INFO)])),
     (
@@ -105,7 +115,7 @@ pub const COMMANDS: &[(&str, Type)] = &[
     ),
 ];
 
-pub const FIELDS: Fields = &[
+const FIELDS: Fields = &[
     ("remove", "rem"),
     ("change", "chg"),
     ("years", "period"),
@@ -119,14 +129,14 @@ pub const FIELDS: Fields = &[
     ("auth_info", "authInfo/pw"),
 ];
 
-pub fn read(element: &Element, transfer_op: Option<String>, client: &ClientId) -> Result<Asked> {
+fn command(element: &Element, transfer_op: Option<String>, client: &ClientId) -> Result<Ask> {
     if element.name == "check" {
         return Ok(common::check(Kind::Domain, element));
     }
     let name = element.need("name")?.value()?;
     let period = element.maybe("period", period)?;
     Ok(match &*element.name {
-        "info" => Asked::Query(Query::Info {
+        "info" => Ask::Query(Query::Info {
             object: Key::Domain(name),
             credential: common::credential(element)?,
             hosts: element.need("name")?.attribute_value("hosts")?.unwrap_or_default(),
@@ -214,7 +224,16 @@ fn change(element: &Element) -> Result<DomainValues> {
     })
 }
 
-pub fn info_data(info: &Info, domain: &DomainInfo, auth_info: Option<&str>) -> Element {
+fn write(writing: &mut Writing) {
+    match writing.subject.info() {
+        Some(info @ Info { details: Details::Domain(domain), .. }) => {
+            writing.data.push(info_data(info, domain, common::shown_auth_info(writing.subject)))
+        }
+        _ => common::write(Kind::Domain, writing),
+    }
+}
+
+fn info_data(info: &Info, domain: &DomainInfo, auth_info: Option<&str>) -> Element {
     // The schema does not let the two forms mix, as they can after a zone's setting has changed.
     let servers = domain.ns.iter().map(|name| match domain.glue.is_empty() {
         true => NS.leaf("hostObj", name),

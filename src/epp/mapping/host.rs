@@ -2,18 +2,20 @@
 
 use std::net::IpAddr;
 
-use super::common::{self, Asked, LABEL, LANG, NAME_ONLY, NAMES};
+use super::common::{self, LABEL, LANG, NAME_ONLY, NAMES};
 use crate::{
     epp::{
         locate::Fields,
         schema::{Attribute, MANY, Simple, Type, Use, one, optional, repeated},
+        seam::{Service, Writing},
         value::Result,
         xml::{Element, Ns},
     },
     model::{
+        ask::Ask,
         command::{Command, HostItems, HostValues, HostsShown, NewHost, Query, Update},
-        object::info::{HostInfo, Info},
-        service::Service,
+        object::info::{Details, HostInfo, Info},
+        policy::Policy,
         value::{
             key::{Key, Kind},
             refusal::Code,
@@ -22,7 +24,17 @@ use crate::{
     },
 };
 
-const NS: Ns = Ns::Known(Service::Host);
+const NS: Ns = common::HOST;
+
+pub const SERVICE: Service = Service {
+    is_default: true,
+    applies: Policy::has_host_objects,
+    commands: COMMANDS,
+    fields: FIELDS,
+    command,
+    write,
+    ..Service::object("host", &NS)
+};
 
 pub const ADDRESS: Type =
     Type::text(Simple::Token(3, 45)).with(&[Attribute("ip", Simple::OneOf(&["v4", "v6"]), Use::Optional)]);
@@ -34,7 +46,7 @@ const STATUSES: Simple = Simple::OneOf(&[
 const STATUS: Type = Type::text(Simple::ANY).with(&[Attribute("s", STATUSES, Use::Required), LANG]);
 const ITEMS: Type = Type::sequence(&[repeated("addr", &ADDRESS, 0, MANY), repeated("status", &STATUS, 0, 7)]);
 
-pub const COMMANDS: &[(&str, Type)] = &[
+const COMMANDS: &[(&str, Type)] = &[
     ("check", NAMES),
     ("info", NAME_ONLY),
     ("create", Type::sequence(&[one("name", &LABEL), repeated("addr", &ADDRESS, 0, MANY)])),
@@ -50,17 +62,16 @@ pub const COMMANDS: &[(&str, Type)] = &[
     ),
 ];
 
-pub const FIELDS: Fields =
-    &[("remove", "rem"), ("change", "chg"), ("addresses", "addr"), ("statuses", "status")];
+const FIELDS: Fields = &[("remove", "rem"), ("change", "chg"), ("addresses", "addr"), ("statuses", "status")];
 
-pub fn read(element: &Element, client: &ClientId) -> Result<Asked> {
+fn command(element: &Element, _: Option<String>, client: &ClientId) -> Result<Ask> {
     if element.name == "check" {
         return Ok(common::check(Kind::Host, element));
     }
     let name = element.need("name")?.value()?;
     Ok(match &*element.name {
         "info" => {
-            Asked::Query(Query::Info { object: Key::Host(name), credential: None, hosts: HostsShown::All })
+            Ask::Query(Query::Info { object: Key::Host(name), credential: None, hosts: HostsShown::All })
         }
         "create" => {
             Command::CreateHost(client.into(), NewHost { name, addresses: element.each("addr", address)? })
@@ -100,7 +111,14 @@ pub fn address_element(ns: &Ns, name: &'static str, address: &IpAddr) -> Element
     ns.leaf(name, address).attr("ip", if address.is_ipv4() { "v4" } else { "v6" })
 }
 
-pub fn info_data(info: &Info, host: &HostInfo) -> Element {
+fn write(writing: &mut Writing) {
+    match writing.subject.info() {
+        Some(info @ Info { details: Details::Host(host), .. }) => writing.data.push(info_data(info, host)),
+        _ => common::write(Kind::Host, writing),
+    }
+}
+
+fn info_data(info: &Info, host: &HostInfo) -> Element {
     common::info_data(
         info,
         host.addresses.iter().map(|address| address_element(&NS, "addr", address)).collect(),

@@ -4,7 +4,7 @@ mod repair;
 mod simple;
 
 pub use self::simple::{Simple, split_zone};
-use super::{mask::is_secret, value::Result, xml::Element};
+use super::{value::Result, xml::Element};
 use crate::model::value::{
     refusal::Code,
     text::{Excerpt, is_xml_space},
@@ -104,7 +104,7 @@ impl Type {
             };
             let reason = &rejection.refusal.reason;
             let mut names = reason.split('<').skip(1).filter_map(|rest| rest.split('>').next());
-            match is_secret(&element.name) && (!names.all(is_own) || reason.contains("namespace \"")) {
+            match element.is_secret() && (!names.all(is_own) || reason.contains("namespace \"")) {
                 true => element.reject(Code::Syntax, "holds an element that does not belong there"),
                 false => rejection,
             }
@@ -162,7 +162,7 @@ impl Type {
         for (name, value) in &element.attrs {
             let Some(Attribute(_, simple, _)) = self.attrs.iter().find(|attribute| attribute.0 == name)
             else {
-                let name = if is_secret(&element.name) { "of that name" } else { name };
+                let name = if element.is_secret() { "of that name" } else { name };
                 return fault(format!("takes no attribute {}", Excerpt(name)));
             };
             simple

@@ -7,11 +7,11 @@ use quick_xml::{
     events::{BytesRef, BytesStart, Event},
 };
 
-use super::{Element, Ns};
-use crate::model::value::{
-    complaint::names_a_secret,
-    text::{Excerpt, is_xml_char, is_xml_space},
+use super::{
+    element::Element,
+    namespace::{EPP_URI, Ns},
 };
+use crate::model::value::text::{Excerpt, is_xml_char, is_xml_space};
 
 const MAX_ELEMENTS: usize = 10_000;
 const MAX_ATTRIBUTES: usize = 64;
@@ -26,7 +26,10 @@ pub struct Malformed {
     why: String,
 }
 
-pub fn parse(text: &str, max_depth: usize) -> Result<Element, Malformed> {
+/// Gives the namespace that has a URI, if this program knows it.
+type Known = fn(&str) -> Option<Ns>;
+
+pub fn parse(text: &str, max_depth: usize, known: Known) -> Result<Element, Malformed> {
     let malformed = |at: usize, why: String| Malformed {
         line: 1 + text.bytes().take(at).filter(|byte| *byte == b'\n').count(),
         why,
@@ -36,7 +39,7 @@ pub fn parse(text: &str, max_depth: usize) -> Result<Element, Malformed> {
     }
     let mut reader = Reader::from_str(text);
     reader.config_mut().check_comments = true;
-    let mut tree = Tree { max_depth, ..Tree::default() };
+    let mut tree = Tree { max_depth, known, open: Vec::new(), bindings: Vec::new(), root: None, elements: 0 };
     loop {
         let at = usize::try_from(reader.buffer_position()).unwrap_or(usize::MAX);
         let step = match reader.read_event() {
@@ -70,8 +73,8 @@ fn describe(error: &quick_xml::Error) -> String {
     }
 }
 
-#[derive(Default)]
 struct Tree {
+    known: Known,
     max_depth: usize,
     /// Each open element, with the number of bindings that were in scope before it.
     open: Vec<(Element, usize)>,
@@ -82,7 +85,7 @@ struct Tree {
 
 impl Tree {
     fn open_secret(&self) -> Option<String> {
-        let (secret, _) = self.open.iter().find(|(element, _)| names_a_secret(&element.name))?;
+        let (secret, _) = self.open.iter().find(|(element, _)| element.is_secret())?;
         Some(Excerpt(&secret.ns.qualify(&secret.name)).to_string())
     }
 
@@ -141,7 +144,7 @@ impl Tree {
         let mut element = Element { name: name.to_owned().into(), ..self.resolve(prefix)?.element("") };
         for (name, value) in attrs {
             let is_hint = match name.split_once(':') {
-                Some((prefix, _)) if names_a_secret(&element.name) && self.resolve(prefix).is_err() => {
+                Some((prefix, _)) if element.is_secret() && self.resolve(prefix).is_err() => {
                     return Err(format!(
                         "in <{}>, an attribute's prefix is not declared",
                         Excerpt(qualified)
@@ -181,8 +184,8 @@ impl Tree {
                 Some(prefix) if prefix == "xmlns" || (prefix == "xml") != (value == XML) => {
                     return Err("a reserved prefix or namespace is bound anew".into());
                 }
-                Some(prefix) => self.bindings.push((prefix.to_owned(), Ns::of(&value))),
-                None if name == "xmlns" => self.bindings.push((String::new(), Ns::of(&value))),
+                Some(prefix) => self.bindings.push((prefix.to_owned(), self.namespace(&value))),
+                None if name == "xmlns" => self.bindings.push((String::new(), self.namespace(&value))),
                 None => attrs.push((name.to_owned(), value.into_owned())),
             }
         }
@@ -193,11 +196,15 @@ impl Tree {
         }
     }
 
+    fn namespace(&self, uri: &str) -> Ns {
+        if uri == EPP_URI { Ns::Epp } else { (self.known)(uri).unwrap_or_else(|| Ns::Foreign(uri.into())) }
+    }
+
     fn resolve(&self, prefix: &str) -> Result<Ns, String> {
         match self.bindings.iter().rev().find(|(bound, _)| bound == prefix) {
             Some((_, ns)) => Ok(ns.clone()),
-            None if prefix.is_empty() => Ok(Ns::of("")),
-            None if prefix == "xml" => Ok(Ns::of(XML)),
+            None if prefix.is_empty() => Ok(self.namespace("")),
+            None if prefix == "xml" => Ok(self.namespace(XML)),
             None => Err(format!("the prefix {} is not declared", Excerpt(prefix))),
         }
     }

@@ -2,9 +2,8 @@
 
 use std::fmt::Write;
 
-use super::{Element, Ns};
+use super::{element::Element, namespace::Ns};
 use crate::model::{
-    service::Service,
     value::text::is_xml_char,
     wire::{Style, Styles},
 };
@@ -56,16 +55,8 @@ impl<'a> Writer<'a> {
         match ns {
             _ if self.styles.has(Style::DefaultNamespaces) => "",
             Ns::Epp if self.styles.has(Style::OtherPrefixes) => "e",
-            Ns::Known(service) if self.styles.has(Style::OtherPrefixes) => match service {
-                Service::Domain => "ns1",
-                Service::Host => "ns2",
-                Service::Contact => "ns3",
-                Service::Change => "ns4",
-                Service::ChangePoll => "ns5",
-                Service::SecDns => "ns6",
-                _ => "ns7",
-            },
-            Ns::Known(service) => service.prefix(),
+            Ns::Known(known) if self.styles.has(Style::OtherPrefixes) => known.alias,
+            Ns::Known(known) => known.prefix,
             Ns::Epp | Ns::Foreign(_) => "",
         }
     }

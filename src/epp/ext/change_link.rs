@@ -1,0 +1,33 @@
+//! Our own extension, which puts a transform in a change request instead of running it.
+
+use super::change_request::{ID, change_request_id};
+use crate::{
+    epp::{
+        schema::Type,
+        seam::{Body, Reading, Service, misplaced},
+        value::Result,
+        xml::{Element, Namespace, Ns},
+    },
+    model::{ask::Ask, change_request::ChangeRequestCommand},
+};
+
+const NS: Ns = Ns::Known(&Namespace::new("changeLink", "https://epp-sandbox.example/xmlns/changeLink-1.0"));
+
+pub const SERVICE: Service = Service {
+    is_default: true,
+    needs: Some("change"),
+    commands: &[("link", Type::sequence(&[ID]))],
+    fields: &[("request", "requestID")],
+    read: |element, reading| reading.command().map(drop).ok_or_else(|| misplaced(element)),
+    finish,
+    ..Service::extension("change-link", &NS)
+};
+
+/// It comes last, since what is linked is the command with all its other extensions.
+fn finish(link: Option<&Element>, reading: &mut Reading) -> Result<()> {
+    if let Some((link, command)) = link.zip(reading.command()) {
+        let linked = ChangeRequestCommand::Link(command.clone().into());
+        reading.body = Body::Ask(Ask::ChangeRequest(change_request_id(link)?, linked));
+    }
+    Ok(())
+}

@@ -1,0 +1,41 @@
+//! The greeting (RFC 5730 §2.4).
+
+use super::{
+    seam::Services,
+    xml::{Element, Ns},
+};
+use crate::model::value::time::Time;
+
+const NS: Ns = Ns::Epp;
+
+/// Adds the `objURI` and `svcExtension` elements that a greeting and a login share.
+pub fn list_services(parent: Element, services: &Services) -> Element {
+    let uris = |objects| {
+        services.iter().filter(move |service| service.is_object == objects).map(|service| service.ns.uri())
+    };
+    let extensions = NS.element("svcExtension").children(NS.leaves("extURI", uris(false)));
+    parent.children(NS.leaves("objURI", uris(true))).children(extensions.unless_empty())
+}
+
+pub fn greeting(now: Time, offered: &Services) -> Element {
+    let with = |name, choices: &[&'static str]| {
+        NS.element(name).children(choices.iter().map(|choice| NS.element(choice)))
+    };
+    let statement = [
+        with("purpose", &["admin", "prov"]),
+        with("recipient", &["ours", "public"]),
+        with("retention", &["stated"]),
+    ];
+    let greeting = (NS.element("greeting").child(NS.leaf("svID", "epp-sandbox")))
+        .child(NS.leaf("svDate", now))
+        .child(list_services(
+            NS.element("svcMenu").child(NS.leaf("version", "1.0")).child(NS.leaf("lang", "en")),
+            offered,
+        ))
+        .child(
+            NS.element("dcp")
+                .child(with("access", &["all"]))
+                .child(NS.element("statement").children(statement)),
+        );
+    NS.element("epp").child(greeting)
+}

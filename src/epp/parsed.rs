@@ -1,0 +1,138 @@
+//! A frame as XML, and what can be told of it whether or not it is a valid command (RFC 5730 §2.5).
+
+use super::{
+    locate::locate,
+    login::LOGIN,
+    mapping::common::TRANSACTION_ID,
+    schema::{ANYTHING, Attribute, EMPTY, MANY, Particle, Simple, Type, Use, one, optional},
+    table::{parse, service_of},
+    value::{Rejection, Result},
+    xml::{self, Element},
+};
+use crate::model::value::{
+    refusal::{Code, Refusal},
+    text::{ClientId, TransactionId},
+};
+
+const OBJECT: Type = Type::foreign(1);
+const EXTENSION: Type = Type::foreign(MANY);
+const POLL: Type = EMPTY.with(&[
+    Attribute("op", Simple::OneOf(&["req", "ack"]), Use::Required),
+    Attribute("msgID", Simple::ANY, Use::Optional),
+]);
+const TRANSFER: Type = OBJECT.with(&[Attribute(
+    "op",
+    Simple::OneOf(&["request", "query", "approve", "reject", "cancel"]),
+    Use::Required,
+)]);
+const VERBS: &[Particle] = &[
+    one("login", &LOGIN),
+    one("logout", &ANYTHING),
+    one("poll", &POLL),
+    one("check", &OBJECT),
+    one("info", &OBJECT),
+    one("create", &OBJECT),
+    one("update", &OBJECT),
+    one("delete", &OBJECT),
+    one("renew", &OBJECT),
+    one("transfer", &TRANSFER),
+];
+const COMMAND: Type = Type::sequence(&[
+    Particle::Choice(VERBS),
+    optional("extension", &EXTENSION),
+    optional("clTRID", &TRANSACTION_ID),
+]);
+pub const EPP: Type = Type::sequence(&[Particle::Choice(&[
+    one("hello", &ANYTHING),
+    one("command", &COMMAND),
+    one("extension", &EXTENSION),
+])]);
+
+/// A frame as XML, before it is read as a command.
+pub struct Parsed {
+    pub(super) tree: Result<Element>,
+    /// Found wherever it can be, so that a refusal echoes it too.
+    pub cl_trid: Option<TransactionId>,
+}
+
+impl Parsed {
+    pub fn new(frame: &[u8], max_depth: usize) -> Self {
+        let text = xml::decode_text(frame);
+        let tree = text
+            .as_ref()
+            .map_err(Clone::clone)
+            .and_then(|text| parse(text, max_depth).map_err(|why| why.to_string()));
+        let cl_trid = match &tree {
+            Ok(root) => root.get("command").and_then(|command| command.get("clTRID")?.text.parse().ok()),
+            Err(_) => salvage_cl_trid(&text.unwrap_or_else(|_| String::from_utf8_lossy(frame))),
+        };
+        Self { tree: tree.map_err(|why| Code::Syntax.because(why).into()), cl_trid }
+    }
+
+    pub fn is_xml(&self) -> bool {
+        self.tree.is_ok()
+    }
+
+    fn verb(&self) -> Option<&Element> {
+        let root = self.tree.as_ref().ok()?;
+        root.get("hello").or_else(|| verb_of(root.get("command")?))
+    }
+
+    /// The children of the command's `<extension>`.
+    pub fn extensions(&self) -> &[Element] {
+        self.tree.as_ref().ok().and_then(|root| root.get("command")).map_or(&[], extensions_of)
+    }
+
+    /// What the frame asks for, valid or not, such as `login`, `poll:ack` or `domain:create`.
+    pub fn label(&self) -> Option<String> {
+        let verb = self.verb()?;
+        Some(match object_of(verb).filter(|object| object.ns.known().is_some()) {
+            _ if verb.name == "poll" && verb.attribute("op").as_deref() == Some("ack") => {
+                "poll:ack".to_owned()
+            }
+            _ if verb.name == "poll" => "poll:req".to_owned(),
+            Some(object) => object.ns.qualify(&verb.name),
+            None => verb.name.to_string(),
+        })
+    }
+
+    /// Gives a refusal of this command the element that it is about.
+    pub fn quote(&self, refusal: Refusal) -> Rejection {
+        let (verb, object) = (self.verb(), self.verb().and_then(object_of));
+        let parts = object.into_iter().chain(self.extensions());
+        let parts = parts.filter_map(|part| Some((part, service_of(part)?.fields)));
+        // A mapping's first element names the object.
+        let subject =
+            object.and_then(|object| object.children.first()).or(verb.filter(|verb| verb.name == "poll"));
+        let element = locate(&refusal.place, parts).or(subject).map(|element| element.quoted_whole().into());
+        Rejection { element, ..refusal.into() }
+    }
+
+    /// Who a login says it is, whether or not it is otherwise valid.
+    pub fn claimed_client(&self) -> Option<ClientId> {
+        self.verb()?.get("clID")?.token().parse().ok()
+    }
+}
+
+fn verb_of(command: &Element) -> Option<&Element> {
+    command.children.iter().find(|child| is_verb(&child.name))
+}
+
+pub fn is_verb(name: &str) -> bool {
+    Particle::Choice(VERBS).names().any(|verb| verb == name)
+}
+
+pub fn object_of(verb: &Element) -> Option<&Element> {
+    verb.children.first().filter(|_| !matches!(&*verb.name, "login" | "logout"))
+}
+
+pub fn extensions_of(command: &Element) -> &[Element] {
+    command.get("extension").map_or(&[], |extension| &extension.children)
+}
+
+/// The `clTRID` of a frame that does not parse, if it is written plainly.
+fn salvage_cl_trid(text: &str) -> Option<TransactionId> {
+    let (before, _) = text.rsplit_once("clTRID>")?;
+    let (content, _) = before.rsplit_once("clTRID>")?.1.split_once("</")?;
+    quick_xml::escape::unescape(content).ok().filter(|_| !content.contains('<'))?.parse().ok()
+}

@@ -1,0 +1,202 @@
+//! What a service is, and what it is handed as a command is read and a response is written.
+
+use super::{
+    locate::Fields,
+    schema::Type,
+    tolerance::Tolerance,
+    value::{Rejection, Result},
+    xml::{Element, Ns},
+};
+use crate::model::{
+    ask::Ask,
+    command::Command,
+    object::info::{Details, DomainInfo, Info},
+    outcome::Outcome,
+    policy::Policy,
+    poll::message::{Content, Message},
+    value::{
+        auth::Password,
+        name::DomainName,
+        refusal::{Code, Refusal},
+        text::ClientId,
+    },
+};
+
+/// One object service or extension: a row of the table.
+pub struct Service {
+    /// Its key in `[services]`.
+    pub key: &'static str,
+    pub ns: &'static Ns,
+    /// Whether an `objURI` names it, and not an `extURI`.
+    pub is_object: bool,
+    /// Whether it is on when `[services]` does not mention it.
+    pub is_default: bool,
+    /// The key of a service that it is of no use without.
+    pub needs: Option<&'static str>,
+    /// Whether a registry with these rules has a use for it.
+    pub applies: fn(&Policy) -> bool,
+    /// The schema of each element that it adds to commands.
+    pub commands: &'static [(&'static str, Type)],
+    pub fields: Fields,
+    /// Reads an object service's command: its own element, the `op` of a transfer, and who asks.
+    pub command: fn(&Element, Option<String>, &ClientId) -> Result<Ask>,
+    /// Applies its element in a command's `<extension>`. These run in the order of the frame.
+    pub read: fn(&Element, &mut Reading) -> Result<()>,
+    /// Runs on every command after all extensions are read, with its element if it has one.
+    pub finish: fn(Option<&Element>, &mut Reading) -> Result<()>,
+    /// Adds to a response. These run in the order of the table.
+    pub write: fn(&mut Writing),
+}
+
+impl Service {
+    /// An extension that is off by default and does nothing, for a row to start from.
+    pub const fn extension(key: &'static str, ns: &'static Ns) -> Self {
+        Self {
+            key,
+            ns,
+            is_object: false,
+            is_default: false,
+            needs: None,
+            applies: |_| true,
+            commands: &[],
+            fields: &[],
+            command: |element, _, _| Err(element.reject(Code::UnimplementedCommand, "is not a command")),
+            read: |element, _| Err(misplaced(element)),
+            finish: |_, _| Ok(()),
+            write: |_| {},
+        }
+    }
+
+    pub const fn object(key: &'static str, ns: &'static Ns) -> Self {
+        Self { is_object: true, ..Self::extension(key, ns) }
+    }
+
+    pub fn schema(&self, element: &str) -> Option<&'static Type> {
+        self.commands.iter().find(|(name, _)| *name == element).map(|(_, schema)| schema)
+    }
+}
+
+pub fn misplaced(extension: &Element) -> Rejection {
+    extension.reject(Code::Use, "does not apply to this command, or is given twice")
+}
+
+/// Some of the table's rows: those that a greeting offers, or that a login chose.
+#[derive(Clone, Default)]
+pub struct Services(pub Vec<&'static Service>);
+
+impl Services {
+    pub fn get(&self, ns: &Ns) -> Option<&'static Service> {
+        self.iter().find(|service| service.ns == ns)
+    }
+
+    pub fn contains(&self, ns: &Ns) -> bool {
+        self.get(ns).is_some()
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &'static Service> {
+        self.0.iter().copied()
+    }
+}
+
+pub struct Login {
+    pub id: ClientId,
+    pub password: Password,
+    pub new_password: Option<Password>,
+    pub services: Services,
+}
+
+/// A command, as far as it has been read.
+pub enum Body {
+    Login(Box<Login>),
+    Logout,
+    Poll,
+    Ack(String),
+    Ask(Ask),
+}
+
+/// A command on its way through its extensions.
+pub struct Reading<'a> {
+    pub body: Body,
+    /// The object service's element, such as `<domain:update>`. A command that has none has its verb here.
+    pub object: &'a Element,
+    pub tolerance: &'a mut Tolerance,
+    /// An extension has something to say, so an update that changes nothing else is not empty.
+    pub is_extended: bool,
+}
+
+impl Reading<'_> {
+    /// The transform that is being read, if it is one.
+    pub fn command(&mut self) -> Option<&mut Command> {
+        match &mut self.body {
+            Body::Ask(Ask::Command(command)) => Some(command),
+            _ => None,
+        }
+    }
+
+    /// For an extension that makes another command of a domain update that changes nothing.
+    pub fn replace_update(
+        &mut self,
+        extension: &Element,
+        make: impl FnOnce(DomainName) -> Result<Command>,
+    ) -> Result<()> {
+        let Body::Ask(Ask::Command(command)) = &mut self.body else { return Err(misplaced(extension)) };
+        let Command::UpdateDomain(name, update) = &**command else { return Err(misplaced(extension)) };
+        if !update.is_empty() {
+            return Err(extension.reject(Code::Use, "cannot be combined with other changes"));
+        } else if self.object.children.len() < 2
+            && !self
+                .tolerance
+                .forgives(|| format!("{} came without an empty <domain:chg>", extension.label()))
+        {
+            return Err(
+                extension.reject(Code::Missing, "needs an empty <domain:add>, <domain:rem> or <domain:chg>")
+            );
+        }
+        **command = make(name.clone())?;
+        Ok(())
+    }
+}
+
+/// What a response tells of.
+pub enum Subject {
+    /// Its code says it all.
+    Nothing,
+    Outcome(Outcome),
+    Message(Message),
+    Refusal(Refusal),
+}
+
+impl Subject {
+    /// The object that an info response or a change poll message shows.
+    pub fn info(&self) -> Option<&Info> {
+        match self {
+            Self::Outcome(Outcome::Info(info, _)) => Some(info),
+            Self::Message(Message { content: Content::ChangePoll(change), .. }) => Some(&change.object),
+            _ => None,
+        }
+    }
+
+    pub fn domain(&self) -> Option<&DomainInfo> {
+        match &self.info()?.details {
+            Details::Domain(domain) => Some(domain),
+            _ => None,
+        }
+    }
+
+    pub fn content(&self) -> Option<&Content> {
+        match self {
+            Self::Message(message) => Some(&message.content),
+            _ => None,
+        }
+    }
+}
+
+/// A response on its way through the services. What the login did not choose is set aside afterwards.
+pub struct Writing<'a> {
+    pub subject: &'a Subject,
+    /// The service's own element in the command's `<extension>`.
+    pub asked: Option<&'a Element>,
+    /// What goes in `<resData>`.
+    pub data: Vec<Element>,
+    pub extensions: Vec<Element>,
+}

@@ -1,0 +1,109 @@
+//! An element, and how to build and search a tree of them.
+
+use std::borrow::Cow;
+
+use super::namespace::Ns;
+use crate::model::value::{complaint::names_a_secret, text::collapse};
+
+impl Ns {
+    pub fn element(&self, name: &'static str) -> Element {
+        Element {
+            ns: self.clone(),
+            name: name.into(),
+            attrs: Vec::new(),
+            text: String::new(),
+            children: Vec::new(),
+        }
+    }
+
+    pub fn leaf(&self, name: &'static str, text: impl ToString) -> Element {
+        Element { text: text.to_string(), ..self.element(name) }
+    }
+
+    /// An element for each value, of which an `Option` has one or none.
+    pub fn leaves<T: ToString>(
+        &self,
+        name: &'static str,
+        values: impl IntoIterator<Item = T>,
+    ) -> impl Iterator<Item = Element> {
+        values.into_iter().map(move |value| self.leaf(name, value))
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Element {
+    pub ns: Ns,
+    pub name: Cow<'static, str>,
+    /// An attribute in a namespace keeps its prefix.
+    pub attrs: Vec<(Cow<'static, str>, String)>,
+    /// All the text directly inside, joined.
+    pub text: String,
+    pub children: Vec<Element>,
+}
+
+impl Element {
+    pub fn attr(mut self, name: &'static str, value: impl ToString) -> Self {
+        self.attrs.push((name.into(), value.to_string()));
+        self
+    }
+
+    pub fn maybe_attr(self, name: &'static str, value: Option<impl ToString>) -> Self {
+        value.into_iter().fold(self, |element, value| element.attr(name, value))
+    }
+
+    pub fn flag(self, name: &'static str, value: bool) -> Self {
+        self.attr(name, u8::from(value))
+    }
+
+    pub fn child(mut self, child: Self) -> Self {
+        self.children.push(child);
+        self
+    }
+
+    pub fn children(mut self, children: impl IntoIterator<Item = Self>) -> Self {
+        self.children.extend(children);
+        self
+    }
+
+    /// `None` in place of an element with no children.
+    pub fn unless_empty(self) -> Option<Self> {
+        (!self.children.is_empty()).then_some(self)
+    }
+
+    pub fn is(&self, ns: &Ns, name: &str) -> bool {
+        self.ns == *ns && self.name == name
+    }
+
+    /// The children of this name in the element's own namespace.
+    pub fn all<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a Self> {
+        self.children.iter().filter(move |child| child.is(&self.ns, name))
+    }
+
+    pub fn get(&self, name: &str) -> Option<&Self> {
+        self.children.iter().find(|child| child.is(&self.ns, name))
+    }
+
+    /// The first element, this one or below it, that `wanted` picks.
+    pub fn find(&self, wanted: &impl Fn(&Self) -> bool) -> Option<&Self> {
+        if wanted(self) { Some(self) } else { self.children.iter().find_map(|child| child.find(wanted)) }
+    }
+
+    /// The text as a schema `token`.
+    pub fn token(&self) -> String {
+        collapse(&self.text)
+    }
+
+    /// An attribute as a schema `token`.
+    pub fn attribute(&self, name: &str) -> Option<String> {
+        self.attrs.iter().find(|(key, _)| key == name).map(|(_, value)| collapse(value))
+    }
+
+    pub fn is_secret(&self) -> bool {
+        names_a_secret(&self.name)
+            || self.ns.known().is_some_and(|known| known.secrets.contains(&&*self.name))
+    }
+
+    pub fn is_blank(&self) -> bool {
+        self.children.is_empty() && self.token().is_empty()
+    }
+}

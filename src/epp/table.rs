@@ -6,7 +6,7 @@ use std::{collections::BTreeMap, sync::LazyLock};
 use serde::Deserialize;
 
 use super::{
-    ext::{change_link, change_poll, change_request, practices, rgp, secdns, sync},
+    ext::{change_link, change_poll, change_request, practices, rgp, secdns, sync, whois_inf},
     mapping::{contact, domain, host},
     seam::{Service, Services},
     xml::{self, Element, Malformed},
@@ -26,6 +26,7 @@ pub static SERVICES: &[Service] = &[
     change_link::SERVICE,
     practices::UNHANDLED_NAMESPACES,
     practices::SECURE_AUTH_INFO,
+    whois_inf::SERVICE,
 ];
 
 pub fn all_services() -> Services {

@@ -17,7 +17,11 @@ pub fn schema_verdicts(documents: &[String]) -> Vec<Result<(), String>> {
             .zip(documents)
             .for_each(|(name, xml)| std::fs::write(dir.path().join(name), xml).unwrap());
         let mut xmllint = Command::new("xmllint");
-        xmllint.args(["--noout", "--schema"]).arg(spec().join("xsd/all.xsd")).args(&names).current_dir(&dir);
+        xmllint
+            .args(["--noout", "--schema"])
+            .arg(spec().join("xsd-registries/all.xsd"))
+            .args(&names)
+            .current_dir(&dir);
         let mut verdicts = vec![Err(String::new()); documents.len()];
         for line in String::from_utf8_lossy(&xmllint.output().unwrap().stderr).lines() {
             let Some((Ok(number), rest)) =

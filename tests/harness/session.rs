@@ -20,7 +20,10 @@ pub const ALL_SERVICES: &str = "domain host contact change changePoll secDNS rgp
 pub fn uri(service: &str) -> String {
     match service {
         "change" => "http://www.verisign-grs.com/epp/change-1.0".into(),
-        "sync" => "http://www.verisign.com/epp/sync-1.0".into(),
+        "sync" | "whoisInf" | "idnLang" | "rgp-poll" | "lowbalance-poll" | "balance" => {
+            format!("http://www.verisign.com/epp/{service}-1.0")
+        }
+        "namestoreExt" => "http://www.verisign-grs.com/epp/namestoreExt-1.1".into(),
         "changeLink" => "https://epp-sandbox.example/xmlns/changeLink-1.0".into(),
         "secDNS" => "urn:ietf:params:xml:ns:secDNS-1.1".into(),
         _ => format!("urn:ietf:params:xml:ns:{service}-1.0"),
@@ -145,7 +148,10 @@ impl Session {
 
     /// `services` are short names with spaces between them.
     pub fn login_command(id: &str, password: &str, services: &str) -> String {
-        let is_object = |service: &&str| ["domain", "host", "contact", "change"].contains(service);
+        let is_object = |service: &&str| {
+            ["domain", "host", "contact", "change", "rgp-poll", "lowbalance-poll", "balance", "maintenance"]
+                .contains(service)
+        };
         let (objects, extensions): (Vec<_>, Vec<_>) = services.split(' ').partition(is_object);
         let list = |tag, services: Vec<&str>| {
             services.iter().map(|it| format!("<{tag}>{}</{tag}>", uri(it))).collect::<String>()

@@ -7,3 +7,4 @@ pub mod practices;
 pub mod rgp;
 pub mod secdns;
 pub mod sync;
+pub mod whois_inf;

@@ -19,7 +19,7 @@ use ureq::{
     },
 };
 
-use super::{http::PREFIX, https::Https};
+use super::{https::Https, route::PREFIX};
 
 #[derive(Debug, thiserror::Error)]
 pub enum CallError {

@@ -23,7 +23,7 @@ use super::{
     call::Call,
     console, openapi,
     problem::{Problem, Result},
-    route::{Intake, Route},
+    route::{Intake, PREFIX, Route},
     routes,
 };
 use crate::{
@@ -32,8 +32,6 @@ use crate::{
     model::limits::Limits,
     registry::Idempotency,
 };
-
-pub const PREFIX: &str = "/api/v1";
 
 pub struct Access {
     pub token: String,

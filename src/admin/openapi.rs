@@ -3,7 +3,10 @@
 use schemars::{SchemaGenerator, generate::SchemaSettings};
 use serde_json::{Map, Value, json};
 
-use super::{http::PREFIX, problem::Problem, route::Route};
+use super::{
+    problem::Problem,
+    route::{PREFIX, Route},
+};
 
 const PROBLEMS: [(u16, &str); 7] = [
     (400, "The request cannot be read."),

@@ -16,6 +16,8 @@ use crate::{
     store::Work,
 };
 
+pub const PREFIX: &str = "/api/v1";
+
 type Handler = Arc<dyn Fn(Call) -> Work<'static, Result<Response>> + Send + Sync>;
 
 /// What a route's body is, and so how much of it is taken.

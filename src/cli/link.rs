@@ -11,7 +11,7 @@ use std::{
 use anyhow::{Context, Result, anyhow, bail};
 use tokio_rustls::rustls::{ClientConfig, ClientConnection, StreamOwned, pki_types::ServerName};
 
-use super::Refused;
+use super::terminal::Refused;
 use crate::{
     app::{Ready, trust},
     epp::{

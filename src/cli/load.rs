@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use super::{
-    Refused, printable,
     remote::{Remote, items, plain},
     snapshots::{open, with_progress},
+    terminal::{Refused, printable},
 };
 use crate::{admin::client::CallError, files::portfolio::DateOrder};
 

@@ -21,6 +21,7 @@ mod scenario;
 mod send;
 mod serve;
 mod snapshots;
+mod terminal;
 mod test;
 mod zone;
 
@@ -28,6 +29,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
+use self::terminal::{Refused, printable};
 use crate::{admin::client::CallError, model::value::key::Kind};
 
 const EXAMPLES: &str = "Examples:
@@ -85,11 +87,6 @@ enum Command {
     Health(remote::Remote),
 }
 
-/// The server said no, or a case failed: exit status 1.
-#[derive(Debug, thiserror::Error)]
-#[error("{0}")]
-struct Refused(String);
-
 /// The program. It is not part of the library's API.
 pub fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
@@ -121,26 +118,4 @@ pub fn main() -> ExitCode {
     let is_refusal = error.is::<Refused>()
         || matches!(error.downcast_ref(), Some(CallError::Refused { status: 400 | 402..500, .. }));
     ExitCode::from(if is_refusal { 1 } else { 2 })
-}
-
-/// Outside text on one line, with nothing that a terminal would act on.
-fn printable(text: &str) -> String {
-    text.replace(char::is_control, " ")
-}
-
-/// Resolves on Ctrl-C or SIGTERM. The handlers are in place once this has been called.
-fn interrupted() -> std::io::Result<impl Future<Output = ()>> {
-    #[cfg(unix)]
-    let (mut first, mut second) = {
-        use tokio::signal::unix::{SignalKind, signal};
-        (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?)
-    };
-    #[cfg(windows)]
-    let (mut first, mut second) = (tokio::signal::windows::ctrl_c()?, tokio::signal::windows::ctrl_close()?);
-    Ok(async move {
-        tokio::select! {
-            _ = first.recv() => {}
-            _ = second.recv() => {}
-        }
-    })
 }

@@ -5,8 +5,8 @@ use clap::builder::{PossibleValue, PossibleValuesParser};
 use serde_json::{Value, json};
 
 use super::{
-    Refused,
     remote::{Remote, items, plain, queued, table},
+    terminal::Refused,
 };
 use crate::{admin::client::escape, lab::actions::actions, model::value::key::Kind};
 

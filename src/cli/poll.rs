@@ -4,7 +4,7 @@ use std::io::Write;
 
 use anyhow::{Context, Result};
 
-use super::{link::Login, printable};
+use super::{link::Login, terminal::printable};
 use crate::{
     epp::{
         client::{self, Polled},

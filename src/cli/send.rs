@@ -5,8 +5,8 @@ use std::{io::Read, path::PathBuf};
 use anyhow::{Context, Result};
 
 use super::{
-    Refused,
     link::{Login, parse},
+    terminal::Refused,
 };
 use crate::{
     epp::{client, xml},

@@ -6,6 +6,7 @@ use anyhow::Result;
 use clap::builder::BoolishValueParser;
 use tracing_subscriber::EnvFilter;
 
+use super::terminal::interrupted;
 use crate::{
     admin::client::escape,
     app::{
@@ -103,7 +104,7 @@ pub fn run(args: Args) -> Result<()> {
     let workers = std::thread::available_parallelism().map_or(1, |cores| (cores.get() - 1).max(1));
     tokio::runtime::Builder::new_multi_thread().worker_threads(workers).enable_all().build()?.block_on(
         async {
-            let interrupted = super::interrupted()?;
+            let interrupted = interrupted()?;
             let running = Running::start(config.clone()).await?;
             match config.log_format {
                 LogFormat::Json => tracing::info!(

@@ -9,7 +9,7 @@ use std::{
 use anyhow::{Context, Result, anyhow, bail};
 use clap::ValueEnum;
 
-use super::{Refused, printable};
+use super::terminal::{Refused, interrupted, printable};
 use crate::{
     app::{Running, config::Config},
     conformance::{Case, CaseReport, Launch, Report, Suite, Verdict, select},
@@ -138,7 +138,7 @@ async fn grade(args: &Args, cases: &[Case], seed: u64, known: &[String]) -> Resu
     let Some((program, arguments)) = args.command.split_first() else {
         bail!("give the client's command after --")
     };
-    let (dir, interrupted) = (tempfile::tempdir()?, super::interrupted()?);
+    let (dir, interrupted) = (tempfile::tempdir()?, interrupted()?);
     let mut config = Config::default().throwaway(dir.path());
     config.registrars.clear();
     let running = Running::start(config).await?;

@@ -15,11 +15,11 @@ use tokio::{
 };
 
 use super::{
-    Ground,
     advice::Cause,
     case::Case,
     exchange::Exchange,
     grade::{Answer, grade},
+    ground::Ground,
     report::{CaseReport, Verdict},
 };
 use crate::model::{registrar::ProfilePatch, value::text::Excerpt};

@@ -12,11 +12,11 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Ground,
     advice::Cause,
     case::{Case, Suite, select},
     exchange::Exchange,
     grade::{Answer, grade, id_of},
+    ground::Ground,
     report::{CaseReport, Report, Verdict},
     stage::Staged,
 };

@@ -3,8 +3,8 @@
 use rand::distr::{Alphanumeric, SampleString};
 
 use super::{
-    Ground,
     case::Case,
+    ground::Ground,
     script::{Script, Step, valid},
 };
 use crate::{

@@ -7,8 +7,8 @@ use serde::{Deserialize, de::DeserializeOwned};
 use tokio::sync::mpsc;
 
 use super::{
-    Engine,
     actions::{self, Action, Maker, OPERATOR},
+    engine::Engine,
     input::{Failure, Fields, Result, read},
 };
 use crate::{

@@ -7,8 +7,8 @@ use serde::Serialize;
 use serde_json::Value;
 
 use super::{
-    Engine,
     actions::actions,
+    engine::Engine,
     input::{Failure, Fields, Result},
     planned::{Planned, PlannedBulk},
 };

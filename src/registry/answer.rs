@@ -1,6 +1,6 @@
 //! From what a registrar asks to the operation that answers it.
 
-use super::{Registry, Result};
+use super::{error::Result, handle::Registry};
 use crate::model::{
     actor::Actor,
     ask::Ask,

@@ -3,7 +3,11 @@
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::{Registry, Result, flow::load, registrars::unknown_registrar};
+use super::{
+    error::{Result, unknown_registrar},
+    flow::load,
+    handle::Registry,
+};
 use crate::{
     model::{
         object::{

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use tokio::sync::mpsc;
 
-use super::{Idempotency, Registry, Result, flow::Flow};
+use super::{error::Result, flow::Flow, handle::Registry, idempotency::Idempotency};
 use crate::{
     model::{
         actor::Actor,

@@ -2,7 +2,12 @@
 
 use std::time::Duration;
 
-use super::{Error, Idempotency, Registry, Result, flow::Flow};
+use super::{
+    error::{Error, Result},
+    flow::Flow,
+    handle::Registry,
+    idempotency::Idempotency,
+};
 use crate::{
     model::{
         actor::Actor,

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Error, Result, registrars::unknown_registrar};
+use super::error::{Error, Result, unknown_registrar};
 use crate::{
     model::{
         actor::Actor,

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
-use super::{Registry, Result, flow::Flow};
+use super::{error::Result, flow::Flow, handle::Registry};
 use crate::{
     model::{
         actor::Actor,

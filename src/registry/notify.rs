@@ -1,7 +1,7 @@
 //! The one place where a change is stored, written to history and told to registrars.
 
 use super::{
-    Result,
+    error::Result,
     flow::{Audience, Flow},
 };
 use crate::model::{

@@ -1,6 +1,10 @@
 //! A registrar's side of its message queue (RFC 5730 §2.9.2.3).
 
-use super::{Idempotency, Registry, Result, registrars::unknown_registrar};
+use super::{
+    error::{Result, unknown_registrar},
+    handle::Registry,
+    idempotency::Idempotency,
+};
 use crate::model::{
     actor::Actor,
     poll::message::{Content, Head, Message, Receipt},

@@ -1,8 +1,9 @@
 //! Check, info and transfer query (RFC 5730 §2.9.2).
 
 use super::{
-    Registry, Result,
+    error::Result,
     flow::load,
+    handle::Registry,
     object::{auth_info::verify_optional, transfer::expiry_after},
 };
 use crate::model::{

@@ -1,20 +1,16 @@
 //! Registrars: making and changing them, and logging in.
 
-use super::{Error, Idempotency, Registry, Result, flow::Flow};
+use super::{
+    error::{Error, Result, unknown_registrar},
+    flow::Flow,
+    handle::Registry,
+    idempotency::Idempotency,
+};
 use crate::model::{
     actor::Actor,
     registrar::{Fingerprint, NewRegistrar, Profile, Registrar, RegistrarPatch, RegistrarView},
-    value::{
-        auth::Password,
-        page::Page,
-        refusal::{Code, Refusal},
-        text::ClientId,
-    },
+    value::{auth::Password, page::Page, refusal::Code, text::ClientId},
 };
-
-pub fn unknown_registrar(id: &ClientId) -> Refusal {
-    Code::NotFound.because(format!("registrar {id} does not exist"))
-}
 
 impl Registry {
     pub async fn registrar(&self, id: &ClientId) -> Result<RegistrarView> {

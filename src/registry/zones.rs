@@ -2,37 +2,21 @@
 
 use std::sync::Arc;
 
-use super::{Idempotency, Registry, Result, flow::Flow};
+use super::{
+    error::Result,
+    flow::Flow,
+    handle::Registry,
+    idempotency::Idempotency,
+    served::{SHELVED, Served, added_zones},
+};
 use crate::{
     model::{
         actor::Actor,
         policy::{AddedZones, Policy, ZoneKeys, ZonePolicy},
         value::{key::Kind, name::Zone, refusal::Code},
     },
-    store::{Conn, Shelf},
+    store::Shelf,
 };
-
-const SHELVED: &str = "zones";
-
-/// The configured policy with the zones that the store had at one revision.
-#[derive(Clone)]
-pub struct Served {
-    pub revision: i64,
-    pub policy: Arc<Policy>,
-}
-
-pub async fn added_zones(conn: &mut Conn) -> Result<AddedZones> {
-    Ok(conn.shelved(Shelf::Settings, SHELVED).await?.unwrap_or_default())
-}
-
-impl Served {
-    pub async fn at(self, revision: i64, configured: &Policy, conn: &mut Conn) -> Result<Self> {
-        if revision == self.revision {
-            return Ok(self);
-        }
-        Ok(Self { revision, policy: configured.with_zones(&added_zones(conn).await?)?.into() })
-    }
-}
 
 impl Registry {
     /// Another server's new zone shows within one tick.

@@ -1,8 +1,9 @@
 //! Change requests.
 
 use super::{
-    Conn, Result, Tx,
-    conn::{Arg, int, page_limit, text},
+    conn::{Arg, Conn, int, page_limit, text},
+    error::Result,
+    tx::Tx,
 };
 use crate::model::{
     change_request::{ChangeRequest, ChangeRequestStatus},

@@ -6,13 +6,14 @@ use deadpool::managed::Object;
 use serde::de::DeserializeOwned;
 use sqlx::{AssertSqlSafe, Executor, Postgres, Row as _, Sqlite, postgres::PgRow, sqlite::SqliteRow};
 
-pub(super) use super::batch::Arg;
 use super::{
-    Result, StoreError,
     batch::{Batch, Statement, Value, values},
-    pool::{Driver, STATEMENT_WAIT, Source},
+    driver::{Driver, STATEMENT_WAIT, Source},
+    error::{Result, StoreError},
 };
 use crate::model::value::page::Page;
+
+pub(super) use super::batch::Arg;
 
 pub struct Conn {
     link: Object<Source>,

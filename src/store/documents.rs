@@ -2,7 +2,11 @@
 
 use serde::{Serialize, de::DeserializeOwned};
 
-use super::{Conn, Result, Tx, conn::text};
+use super::{
+    conn::{Conn, text},
+    error::Result,
+    tx::Tx,
+};
 
 #[derive(Clone, Copy)]
 pub enum Shelf {

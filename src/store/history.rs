@@ -1,8 +1,9 @@
 //! Each object's changes, by name, so that they outlast a purge.
 
 use super::{
-    Conn, Result, Tx,
-    conn::{int, page_limit, text},
+    conn::{Conn, int, page_limit, text},
+    error::Result,
+    tx::Tx,
 };
 use crate::model::{
     poll::change::Change,

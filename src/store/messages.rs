@@ -1,8 +1,9 @@
 //! Poll queues. A queue's length is kept in its registrar's row, so reading it costs nothing.
 
 use super::{
-    Conn, Result, Tx,
-    conn::{int, page_limit, text},
+    conn::{Conn, int, page_limit, text},
+    error::Result,
+    tx::Tx,
 };
 use crate::model::{
     poll::message::{Head, Message},

@@ -1,8 +1,9 @@
 //! Domains, hosts and contacts, the links between them, and when each next falls due.
 
 use super::{
-    Conn, Result, StoreError, Tx,
-    conn::{Arg, Row, int, page_limit, text},
+    conn::{Arg, Conn, Row, int, page_limit, text},
+    error::{Result, StoreError},
+    tx::Tx,
 };
 use crate::model::{
     object::record::{Data, Object, Related},

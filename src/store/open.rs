@@ -15,8 +15,9 @@ use sqlx::{
 };
 
 use super::{
-    Store,
-    pool::{Pool, STATEMENT_WAIT, Source},
+    driver::{STATEMENT_WAIT, Source},
+    handle::Store,
+    pool::Pool,
     postgres::{POSTGRES_WAIT, Postgres},
     writer::Writer,
 };

@@ -1,8 +1,9 @@
 //! Registrars.
 
 use super::{
-    Conn, Result, Tx,
-    conn::{Row, page_limit, text},
+    conn::{Conn, Row, page_limit, text},
+    error::Result,
+    tx::Tx,
 };
 use crate::model::{
     registrar::Registrar,

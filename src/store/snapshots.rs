@@ -1,8 +1,9 @@
 //! Named exports, each kept in parts so that none has to fit in memory.
 
 use super::{
-    Conn, Result, Tx,
-    conn::{int, page_limit, text},
+    conn::{Conn, int, page_limit, text},
+    error::Result,
+    tx::Tx,
 };
 use crate::model::value::page::Page;
 

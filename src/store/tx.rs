@@ -3,8 +3,8 @@
 use std::ops::{Deref, DerefMut};
 
 use super::{
-    Conn, Result, StoreError,
-    conn::{Arg, Row, int},
+    conn::{Arg, Conn, Row, int},
+    error::{Result, StoreError},
 };
 use crate::model::value::time::{Clock, Time};
 

@@ -1,8 +1,9 @@
 //! Reading and clearing the store as a whole, for exports and resets.
 
 use super::{
-    Conn, Result, Tx,
-    conn::{int, page_limit, text},
+    conn::{Conn, int, page_limit, text},
+    error::Result,
+    tx::Tx,
 };
 use crate::model::{
     poll::change::Change,

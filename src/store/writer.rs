@@ -5,7 +5,11 @@ use std::{panic::AssertUnwindSafe, pin::Pin};
 use futures_util::FutureExt;
 use tokio::sync::{mpsc, oneshot};
 
-use super::{Result, StoreError, Tx, pool::Pool};
+use super::{
+    error::{Result, StoreError},
+    pool::Pool,
+    tx::Tx,
+};
 
 /// Postgres tracks 64 subtransactions in memory, and gets slower past that.
 const BATCH: usize = 48;

@@ -1,6 +1,6 @@
 //! Mending the harmless faults that real clients make. Nothing here changes what a command means.
 
-use super::{Content, Particle, Type};
+use super::complex::{Content, Particle, Type};
 use crate::epp::xml::Element;
 
 impl Type {

@@ -3,11 +3,12 @@
 use base64::{Engine, prelude::BASE64_STANDARD};
 use chrono::{NaiveDate, NaiveTime};
 
-use super::MANY;
 use crate::model::value::{
     text::{Language, collapse},
     time::MonthDay,
 };
+
+pub const MANY: usize = usize::MAX;
 
 #[derive(Clone, Copy)]
 pub enum Simple {

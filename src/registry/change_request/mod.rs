@@ -3,7 +3,8 @@
 mod receipt;
 mod run;
 
-use super::{Idempotency, Registry, Result, flow::Flow};
+use self::run::missing;
+use super::{error::Result, flow::Flow, handle::Registry, idempotency::Idempotency};
 use crate::model::{
     actor::Actor,
     change_request::{
@@ -23,10 +24,6 @@ use crate::model::{
 
 /// Each link tries all the actions before it, so their number is bounded.
 const MAX_ACTIONS: usize = 100;
-
-fn missing(id: &str) -> Refusal {
-    Code::NotFound.because(format!("change request {id} does not exist")).part("request")
-}
 
 fn require_owner(request: &ChangeRequest, asker: &ClientId) -> Result<(), Refusal> {
     let id = &request.info.id;

@@ -1,6 +1,5 @@
 //! Carrying out a change request: on trial, or for good, and telling its owner how it ended.
 
-use super::missing;
 use crate::{
     model::{
         actor::Actor,
@@ -10,13 +9,20 @@ use crate::{
             change::Role,
             message::{Completion, Content, Message},
         },
-        value::{case::Case, refusal::Refusal},
+        value::{
+            case::Case,
+            refusal::{Code, Refusal},
+        },
     },
     registry::{
-        Error, Result,
+        error::{Error, Result},
         flow::{Audience, Flow},
     },
 };
+
+pub fn missing(id: &str) -> Refusal {
+    Code::NotFound.because(format!("change request {id} does not exist")).part("request")
+}
 
 /// The action that was refused.
 pub struct Failure {

@@ -11,7 +11,7 @@ use crate::{
         value::{dnssec::Dnssec, grace::RgpStatus, refusal::Code},
     },
     registry::{
-        Result,
+        error::Result,
         flow::{Audience, Flow},
     },
 };

@@ -14,7 +14,7 @@ use crate::{
             refusal::{Code, Refusal},
         },
     },
-    registry::{Result, flow::Flow},
+    registry::{error::Result, flow::Flow},
 };
 
 impl Flow<'_> {

@@ -15,7 +15,7 @@ use crate::{
             time::{MonthDay, Period},
         },
     },
-    registry::{Result, flow::Flow},
+    registry::{error::Result, flow::Flow},
 };
 
 impl Flow<'_> {

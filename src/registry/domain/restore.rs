@@ -13,7 +13,7 @@ use crate::{
             time::Period,
         },
     },
-    registry::{Result, flow::Flow},
+    registry::{error::Result, flow::Flow},
 };
 
 impl Flow<'_> {

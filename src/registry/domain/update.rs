@@ -16,7 +16,10 @@ use crate::{
             refusal::Refusal,
         },
     },
-    registry::{Error, Result, flow::Flow},
+    registry::{
+        error::{Error, Result},
+        flow::Flow,
+    },
 };
 
 impl Flow<'_> {

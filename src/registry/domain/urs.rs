@@ -19,7 +19,7 @@ use crate::{
             status::{Lock, Status, Statuses},
         },
     },
-    registry::{Result, flow::Flow},
+    registry::{error::Result, flow::Flow},
 };
 
 impl Flow<'_> {

@@ -18,7 +18,11 @@ use crate::{
             time::Time,
         },
     },
-    registry::{Error, Progress, Result, flow::Flow},
+    registry::{
+        error::{Error, Result},
+        flow::Flow,
+        progress::Progress,
+    },
     store::StoreError,
 };
 

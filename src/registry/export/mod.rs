@@ -3,38 +3,26 @@
 //! The document passes through a scratch file, so that neither its size nor a slow client can hold
 //! memory or a transaction.
 
+mod format;
 mod import;
 mod read;
 mod write;
 
-use serde::{Deserialize, Serialize};
 use tokio::{
     fs::File,
     io::{AsyncBufReadExt, AsyncSeekExt, AsyncWriteExt, BufReader},
 };
 
-use self::read::Document;
-use super::{Idempotency, Registry, Result};
+use self::{format::PART_BYTES, read::Document};
+use super::{error::Result, handle::Registry, idempotency::Idempotency};
 use crate::model::{
     actor::Actor,
-    poll::change::Change,
     value::{
-        key::Key,
         page::Page,
         refusal::{Code, Refusal},
         text::Identifier,
     },
 };
-
-/// It changes only if a field is renamed or removed.
-const VERSION: u32 = 1;
-const PART_BYTES: usize = 256 << 10;
-
-#[derive(Serialize, Deserialize)]
-struct Recorded {
-    object: Key,
-    change: Change,
-}
 
 fn no_snapshot(name: &str) -> Refusal {
     Code::NotFound.because(format!("there is no snapshot named {name}"))

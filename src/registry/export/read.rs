@@ -14,7 +14,7 @@ use serde::{
 };
 use tokio::{io::AsyncWriteExt, sync::mpsc};
 
-use super::{Recorded, VERSION};
+use super::format::{Recorded, VERSION};
 use crate::{
     model::{
         change_request::ChangeRequest,
@@ -29,7 +29,7 @@ use crate::{
             time::Time,
         },
     },
-    registry::Result,
+    registry::error::Result,
     store::StoreError,
 };
 

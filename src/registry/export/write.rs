@@ -4,14 +4,14 @@ use serde::Serialize;
 use serde_json::json;
 use tokio::{fs::File, io::AsyncWriteExt};
 
-use super::{PART_BYTES, Recorded, VERSION};
+use super::format::{PART_BYTES, Recorded, VERSION};
 use crate::{
     model::{
         object::{contact::ContactData, domain::DomainData, host::HostData, record::Data},
         registrar::Registrar,
         value::{key::Key, time::Time},
     },
-    registry::{Progress, Result, zones::added_zones},
+    registry::{error::Result, progress::Progress, served::added_zones},
     store::{Conn, Filter, StoreError},
 };
 

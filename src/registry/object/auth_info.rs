@@ -12,7 +12,7 @@ use crate::{
             refusal::{Code, Refusal},
         },
     },
-    registry::{Result, flow::Flow},
+    registry::{error::Result, flow::Flow},
     store::Conn,
 };
 

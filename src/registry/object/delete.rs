@@ -21,7 +21,7 @@ use crate::{
         },
     },
     registry::{
-        Result,
+        error::Result,
         flow::{Audience, Flow, load},
     },
 };

@@ -13,7 +13,7 @@ use crate::{
         value::{key::Key, name::DomainName, refusal::Code, text::ClientId},
     },
     registry::{
-        Result,
+        error::Result,
         flow::{Flow, load},
     },
 };

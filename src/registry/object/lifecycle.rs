@@ -10,7 +10,7 @@ use crate::{
         policy::ZonePolicy,
         value::grace::Phase,
     },
-    registry::{Result, flow::Flow},
+    registry::{error::Result, flow::Flow},
 };
 
 impl Flow<'_> {

@@ -7,7 +7,7 @@ use crate::{
         poll::change::Alteration,
         value::{case::Case, key::Key, refusal::Code, status::Lock, text::CaseId},
     },
-    registry::{Result, flow::Flow},
+    registry::{error::Result, flow::Flow},
 };
 
 impl Flow<'_> {

@@ -26,7 +26,7 @@ use crate::{
         },
     },
     registry::{
-        Result,
+        error::Result,
         flow::{Flow, load},
     },
 };

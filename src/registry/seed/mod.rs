@@ -1,5 +1,7 @@
 //! What the configuration and its fixtures describe: loading it, and going back to it.
 
 pub mod fixtures;
+pub mod loadable;
+pub mod origins;
 pub mod reset;
 pub mod start;

@@ -1,6 +1,6 @@
 //! Going back to what the configuration and its fixtures describe.
 
-use super::start::Origins;
+use super::origins::Origins;
 use crate::{
     model::{
         actor::Actor,
@@ -16,7 +16,13 @@ use crate::{
             time::Time,
         },
     },
-    registry::{Idempotency, Progress, Registry, Result, flow::Flow, registrars::unknown_registrar},
+    registry::{
+        error::{Result, unknown_registrar},
+        flow::Flow,
+        handle::Registry,
+        idempotency::Idempotency,
+        progress::Progress,
+    },
     store::Filter,
 };
 

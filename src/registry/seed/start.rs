@@ -2,58 +2,16 @@
 
 use std::sync::Arc;
 
-use super::fixtures::Loadable;
+use super::origins::{Origins, declaration};
 use crate::{
     model::{
         actor::Actor,
-        draft::FixtureFile,
         object::{kinds::for_kind, record::Data},
-        registrar::{NewRegistrar, Registrar},
         value::{key::Kind, time::Time},
     },
-    registry::{Registry, Result, flow::Flow, passwords::Passwords},
-    store::{Filter, Shelf, Store},
+    registry::{error::Result, flow::Flow, handle::Registry},
+    store::{Filter, Shelf},
 };
-
-pub struct Seed {
-    /// Where the clock of a new database starts, if not at the real time.
-    pub start: Option<Time>,
-    pub registrars: Vec<NewRegistrar>,
-    /// Each is loaded once into a database, and known there by its name.
-    pub fixtures: Vec<FixtureFile>,
-}
-
-/// The seed with its passwords hashed, kept so that a reset is quick.
-pub struct Origins {
-    pub start: Option<Time>,
-    /// What the fixtures' relative dates count from, so that every reset gives the same objects.
-    pub time: Time,
-    pub registrars: Vec<Registrar>,
-    pub fixtures: Vec<Loadable>,
-}
-
-fn declaration(registrar: &str) -> String {
-    format!("registrar {registrar}")
-}
-
-impl Origins {
-    pub async fn prepare(seed: Seed, store: &Store, passwords: &Passwords) -> Result<Self> {
-        let mut registrars = Vec::new();
-        for new in &seed.registrars {
-            let applied: Option<Registrar> =
-                store.read().await?.shelved(Shelf::Settings, &declaration(&new.id)).await?;
-            registrars.push(match applied.map(|applied| applied.password_hash) {
-                Some(hash) if passwords.verify(&new.password, &hash).await? => new.with_hash(hash),
-                _ => passwords.hashed(new).await?,
-            });
-        }
-        let mut fixtures = Vec::new();
-        for file in seed.fixtures {
-            fixtures.push(Loadable::new(file, passwords).await?);
-        }
-        Ok(Self { start: seed.start, time: seed.start.unwrap_or_else(Time::real), registrars, fixtures })
-    }
-}
 
 impl Registry {
     pub(in crate::registry) async fn plant(&self) -> Result<()> {

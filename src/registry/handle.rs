@@ -1,0 +1,146 @@
+//! The open registry, and the transaction that every operation runs in.
+
+use std::{path::Path, sync::Arc};
+
+use tokio::sync::watch;
+
+use super::{
+    error::{Error, Result},
+    flow::Flow,
+    idempotency::Idempotency,
+    passwords::Passwords,
+    progress::Progress,
+    seed::origins::{Origins, Seed},
+    served::Served,
+};
+use crate::{
+    model::{
+        actor::Actor, command::Command, outcome::Outcome, policy::Policy, poll::message::Receipt,
+        value::time::Time,
+    },
+    store::{Counters, Store, Work},
+};
+
+#[derive(Clone)]
+pub struct Registry {
+    pub(super) store: Arc<Store>,
+    pub(super) configured: Arc<Policy>,
+    pub(super) served: watch::Sender<Served>,
+    pub(super) passwords: Arc<Passwords>,
+    /// A frozen clock moves only when it is advanced.
+    pub(super) frozen: bool,
+    /// The store's state as last seen, for what must not wait for a query.
+    pub(super) seen: watch::Sender<Counters>,
+    pub(super) origins: Arc<Origins>,
+    pub(super) progress: Arc<Progress>,
+    /// The folder for scratch files.
+    pub(super) scratch: Arc<Path>,
+}
+
+fn unread(configured: &Policy) -> watch::Sender<Served> {
+    watch::Sender::new(Served { revision: -1, policy: configured.clone().into() })
+}
+
+impl Registry {
+    pub async fn open(
+        store: Store,
+        policy: Policy,
+        frozen: bool,
+        seed: Seed,
+        scratch: &Path,
+    ) -> Result<Self> {
+        let seen = watch::Sender::new(store.read().await?.counters().await?);
+        let passwords = Arc::new(Passwords::new());
+        let origins = Arc::new(Origins::prepare(seed, &store, &passwords).await?);
+        let registry = Self {
+            store: store.into(),
+            served: unread(&policy),
+            configured: policy.into(),
+            passwords,
+            frozen,
+            seen,
+            origins,
+            progress: Arc::default(),
+            scratch: scratch.into(),
+        };
+        registry.plant().await?;
+        Ok(registry)
+    }
+
+    pub async fn close(&self) {
+        self.store.close().await;
+    }
+
+    /// The same objects and queues, under other rules.
+    pub fn under(&self, policy: Policy) -> Self {
+        Self { served: unread(&policy), configured: policy.into(), ..self.clone() }
+    }
+
+    /// Runs a registrar's command.
+    pub async fn execute(&self, actor: Actor, command: Command) -> Result<Outcome> {
+        self.transact(actor, |flow| flow.execute(command)).await
+    }
+
+    /// Runs an operator's action, which `command` makes from the time that it runs at.
+    pub async fn operate(
+        &self,
+        actor: Actor,
+        key: Option<Idempotency>,
+        command: impl FnOnce(Time) -> Command + Send + 'static,
+    ) -> Result<Receipt> {
+        self.transact_once(actor, key, |flow| {
+            Box::pin(async move {
+                flow.execute(command(flow.now)).await?;
+                Ok(flow.receipt())
+            })
+        })
+        .await
+    }
+
+    /// Commits `work`, and then runs whatever it made due at once.
+    pub(super) async fn transact<T, F>(&self, actor: Actor, work: F) -> Result<T>
+    where
+        F: for<'f, 't> FnOnce(&'f mut Flow<'t>) -> Work<'f, Result<T>> + Send + 'static,
+        T: Send + 'static,
+    {
+        let (value, due) = self.commit(actor, work).await?;
+        // The work is committed, so its answer stands. The ticker makes up for a failure here.
+        if let Some(now) = due
+            && let Err(error) = self.catch_up(Some(now)).await
+        {
+            tracing::warn!(%error, "due events were put off");
+        }
+        Ok(value)
+    }
+
+    /// Also gives the time of the transaction, if it made an event due by then.
+    pub(super) async fn commit<T, F>(&self, actor: Actor, work: F) -> Result<(T, Option<Time>)>
+    where
+        F: for<'f, 't> FnOnce(&'f mut Flow<'t>) -> Work<'f, Result<T>> + Send + 'static,
+        T: Send + 'static,
+    {
+        let (configured, served, frozen) =
+            (self.configured.clone(), self.served.borrow().clone(), self.frozen);
+        let written = self.store.write(move |tx| {
+            Box::pin(async move {
+                let real = (!frozen).then(Time::real);
+                tx.reach(tx.clock().target(real));
+                let now = tx.clock().now(None);
+                let served = served.at(tx.current().revision, &configured, tx).await?;
+                let mut flow = Flow::new(tx, &configured, served.policy.clone(), actor, now);
+                let value = work(&mut flow).await?;
+                let state = flow.tx.current();
+                Ok::<_, Error>((
+                    value,
+                    flow.made_due.then_some(now),
+                    state,
+                    served.at(state.revision, &configured, flow.tx).await?,
+                ))
+            })
+        });
+        let (value, due, state, served) = written.await?;
+        self.note_served(served);
+        self.seen.send_replace(state);
+        Ok((value, due))
+    }
+}

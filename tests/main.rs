@@ -4,18 +4,20 @@
 mod harness;
 
 macro_rules! modules {
-    ($($module:ident),* $(,)?) => {
-        $(mod $module;)*
+    ($($folder:ident: $($module:ident),*;)*) => {
+        $(mod $folder { $(pub mod $module;)* })*
 
         fn main() {
-            harness::run([$($module::tests()),*].into_iter().flatten().collect());
+            harness::run([$($($folder::$module::tests()),*),*].into_iter().flatten().collect());
         }
     };
 }
 
 #[rustfmt::skip]
 modules!(
-    session, refusals, tolerance, transport, decoder, domains, names, zones, hosts, contacts, dnssec, transfers, lifecycle, locks, poll, examples,
-    actions, walk, requests, admin, state, files, portfolios, cli, console, embedding, misbehaviour, secrets, conformance, clients,
-    startup, limits, crashes, nodes, deployment, formats, manual,
+    wire: session, refusals, tolerance, transport, decoder, examples, misbehaviour, secrets;
+    rules: domains, names, zones, hosts, contacts, dnssec, transfers, lifecycle, locks, poll, walk, requests;
+    operator: actions, admin, state, files, portfolios, cli, console, embedding;
+    grading: conformance, clients;
+    running: startup, limits, crashes, nodes, deployment, formats, manual;
 );

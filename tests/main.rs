@@ -19,5 +19,5 @@ modules!(
     rules: domains, names, zones, hosts, contacts, dnssec, transfers, lifecycle, locks, poll, walk, requests;
     operator: actions, admin, state, files, portfolios, cli, console, embedding;
     grading: conformance, clients;
-    running: startup, limits, crashes, nodes, deployment, formats, manual;
+    running: startup, limits, crashes, nodes, deployment, formats, manual, layout;
 );

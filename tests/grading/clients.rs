@@ -1,9 +1,7 @@
 //! Third-party EPP clients, unmodified and verifying our certificate.
 
-use crate::{
-    conformance::{graded, validate_frames},
-    harness::*,
-};
+use super::conformance::{graded, validate_frames};
+use crate::harness::*;
 
 tests! {
     both: net_epp_provisions_and_drains [NetEpp], epptools_provisions_and_drains [PythonTools],

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{exchange::Exchange, script::Script, suites};
+use super::{exchange::Exchange, script::Script};
 use crate::{
     lab::faults::Fault,
     model::wire::{Style, Styles},
@@ -105,16 +105,4 @@ impl Case {
         self.rule.level = Level::Should;
         self
     }
-}
-
-/// The suites' cases whose ids contain any of the patterns, or all if there is no pattern.
-pub fn select(wanted: &[Suite], patterns: &[String]) -> Result<Vec<Case>, String> {
-    let mut cases = suites::all();
-    cases.retain(|case| wanted.contains(&case.rule.suite));
-    let matches = |case: &Case, pattern: &str| case.rule.id.contains(pattern.trim_matches('*'));
-    if let Some(idle) = patterns.iter().find(|pattern| !cases.iter().any(|case| matches(case, pattern))) {
-        return Err(format!("no case of the suite has {idle:?} in its id"));
-    }
-    cases.retain(|case| patterns.is_empty() || patterns.iter().any(|pattern| matches(case, pattern)));
-    Ok(cases)
 }

@@ -15,9 +15,10 @@ mod stage;
 mod suites;
 
 pub use self::{
-    case::{Case, Suite, select},
+    case::{Case, Suite},
     html::matrix_html,
     launch::Launch,
     report::{CaseReport, Report, Verdict, matrix_markdown},
     runs::{RunPlan, Runs},
+    suites::select,
 };

@@ -13,12 +13,13 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     advice::Cause,
-    case::{Case, Suite, select},
+    case::{Case, Suite},
     exchange::Exchange,
     grade::{Answer, grade, id_of},
     ground::Ground,
     report::{CaseReport, Report, Verdict},
     stage::Staged,
+    suites::select,
 };
 use crate::{
     epp::client::Polled,

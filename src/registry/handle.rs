@@ -7,17 +7,13 @@ use tokio::sync::watch;
 use super::{
     error::{Error, Result},
     flow::Flow,
-    idempotency::Idempotency,
     passwords::Passwords,
     progress::Progress,
     seed::origins::{Origins, Seed},
     served::Served,
 };
 use crate::{
-    model::{
-        actor::Actor, command::Command, outcome::Outcome, policy::Policy, poll::message::Receipt,
-        value::time::Time,
-    },
+    model::{actor::Actor, command::Command, outcome::Outcome, policy::Policy, value::time::Time},
     store::{Counters, Store, Work},
 };
 
@@ -79,22 +75,6 @@ impl Registry {
     /// Runs a registrar's command.
     pub async fn execute(&self, actor: Actor, command: Command) -> Result<Outcome> {
         self.transact(actor, |flow| flow.execute(command)).await
-    }
-
-    /// Runs an operator's action, which `command` makes from the time that it runs at.
-    pub async fn operate(
-        &self,
-        actor: Actor,
-        key: Option<Idempotency>,
-        command: impl FnOnce(Time) -> Command + Send + 'static,
-    ) -> Result<Receipt> {
-        self.transact_once(actor, key, |flow| {
-            Box::pin(async move {
-                flow.execute(command(flow.now)).await?;
-                Ok(flow.receipt())
-            })
-        })
-        .await
     }
 
     /// Commits `work`, and then runs whatever it made due at once.

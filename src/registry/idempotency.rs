@@ -6,7 +6,12 @@ use super::{error::Result, flow::Flow, handle::Registry};
 use crate::{
     model::{
         actor::Actor,
-        value::refusal::{Code, Refusal},
+        command::Command,
+        poll::message::Receipt,
+        value::{
+            refusal::{Code, Refusal},
+            time::Time,
+        },
     },
     store::{Shelf, Work},
 };
@@ -34,6 +39,22 @@ impl Idempotency {
 }
 
 impl Registry {
+    /// Runs an operator's action, which `command` makes from the time that it runs at.
+    pub async fn operate(
+        &self,
+        actor: Actor,
+        key: Option<Idempotency>,
+        command: impl FnOnce(Time) -> Command + Send + 'static,
+    ) -> Result<Receipt> {
+        self.transact_once(actor, key, |flow| {
+            Box::pin(async move {
+                flow.execute(command(flow.now)).await?;
+                Ok(flow.receipt())
+            })
+        })
+        .await
+    }
+
     /// For an effect outside the store.
     pub async fn once<T>(
         &self,

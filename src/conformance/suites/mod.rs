@@ -5,8 +5,20 @@ mod faults;
 mod provisioning;
 mod wire;
 
-use super::case::Case;
+use super::case::{Case, Suite};
 
 pub fn all() -> Vec<Case> {
     [change_poll::cases(), wire::cases(), faults::cases(), provisioning::cases()].concat()
+}
+
+/// The suites' cases whose ids contain any of the patterns, or all if there is no pattern.
+pub fn select(wanted: &[Suite], patterns: &[String]) -> Result<Vec<Case>, String> {
+    let mut cases = all();
+    cases.retain(|case| wanted.contains(&case.rule.suite));
+    let matches = |case: &Case, pattern: &str| case.rule.id.contains(pattern.trim_matches('*'));
+    if let Some(idle) = patterns.iter().find(|pattern| !cases.iter().any(|case| matches(case, pattern))) {
+        return Err(format!("no case of the suite has {idle:?} in its id"));
+    }
+    cases.retain(|case| patterns.is_empty() || patterns.iter().any(|pattern| matches(case, pattern)));
+    Ok(cases)
 }

@@ -14,9 +14,10 @@ use crate::{
     files::saved,
     model::{
         limits::Limits,
-        policy::{NsForm, Policy, RegistryPolicy, ZonePolicy},
+        policy::{Policy, RegistryPolicy},
         registrar::NewRegistrar,
         value::{moment::Moment, name::Zone, text::Literal},
+        zone_policy::{NsForm, ZonePolicy},
     },
     store,
 };

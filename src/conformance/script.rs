@@ -12,7 +12,7 @@ use crate::model::{
         Command, ContactItems, DomainItems, HostItems, NewDomain, NewHost, Origin, TransferCommand, Update,
     },
     object::{contact::ContactData, domain::NameServer, transfer::TransferOp},
-    policy::{NsForm, Policy, Presence, ZonePolicy},
+    policy::Policy,
     value::{
         auth::{AuthInfo, Credential},
         dnssec::Ds,
@@ -22,6 +22,7 @@ use crate::model::{
         text::{ChangeRequestId, ClientId, FreeText, Identifier, TrId},
         time::{Period, Span, Time},
     },
+    zone_policy::{NsForm, Presence, ZonePolicy},
 };
 
 pub enum Step {

@@ -17,3 +17,4 @@ pub mod poll;
 pub mod registrar;
 pub mod value;
 pub mod wire;
+pub mod zone_policy;

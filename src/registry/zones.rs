@@ -12,8 +12,9 @@ use super::{
 use crate::{
     model::{
         actor::Actor,
-        policy::{AddedZones, Policy, ZoneKeys, ZonePolicy},
+        policy::{AddedZones, Policy},
         value::{key::Kind, name::Zone, refusal::Code},
+        zone_policy::{ZoneKeys, ZonePolicy},
     },
     store::Shelf,
 };

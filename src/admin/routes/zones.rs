@@ -9,8 +9,8 @@ use crate::{
     admin::{call::Call, problem::Result, route::Route},
     lab::input::{read, whole},
     model::{
-        policy::ZonePolicy,
         value::{name::Zone, page::Page},
+        zone_policy::ZonePolicy,
     },
 };
 

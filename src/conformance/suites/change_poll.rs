@@ -9,7 +9,6 @@ use crate::{
         change_request::ChangeRequestCommand,
         command::{Command, DomainItems, NewHost, Suspension, TransferCommand, Update},
         object::transfer::TransferOp,
-        policy::NsForm,
         poll::change::States,
         value::{
             case,
@@ -20,6 +19,7 @@ use crate::{
             time::Period,
         },
         wire::Style,
+        zone_policy::NsForm,
     },
 };
 

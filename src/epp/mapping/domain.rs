@@ -21,13 +21,13 @@ use crate::{
             domain::{DomainContact, NameServer},
             info::{Details, DomainInfo, Info},
         },
-        policy::NsForm,
         value::{
             key::{Key, Kind},
             refusal::Code,
             text::ClientId,
             time::Period,
         },
+        zone_policy::NsForm,
     },
 };
 

@@ -6,7 +6,6 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::model::{
-    policy::{NsForm, ZonePolicy},
     value::{
         dnssec::Dnssec,
         edit::List,
@@ -18,6 +17,7 @@ use crate::model::{
         text::{ClientId, ContactId},
         time::{Period, Span, Time},
     },
+    zone_policy::{NsForm, ZonePolicy},
 };
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

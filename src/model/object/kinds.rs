@@ -8,13 +8,14 @@ use super::{
     record::{Data, Event, Object},
 };
 use crate::model::{
-    policy::{Expiry, Policy},
+    policy::Policy,
     value::{
         grace::{Phase, RgpStatus},
         key::{Key, Kind},
         name::DomainName,
         time::Time,
     },
+    zone_policy::Expiry,
 };
 
 pub type Domain = Object<DomainData>;

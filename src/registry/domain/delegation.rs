@@ -7,12 +7,12 @@ use crate::{
             domain::{CONTACTS, DomainContact, DomainData, MAX_CONTACTS, NAME_SERVERS, NameServer},
             host::{HostData, check_glue},
         },
-        policy::{NsForm, Presence},
         value::{
             key::Key,
             name::DomainName,
             refusal::{Code, Refusal},
         },
+        zone_policy::{NsForm, Presence},
     },
     registry::{error::Result, flow::Flow},
 };

@@ -10,7 +10,6 @@ use crate::{
             record::Object,
         },
         outcome::Outcome,
-        policy::NsForm,
         poll::change::Alteration,
         value::{
             dnssec::Dnssec,
@@ -18,6 +17,7 @@ use crate::{
             name::DomainName,
             status::{Lock, Status, Statuses},
         },
+        zone_policy::NsForm,
     },
     registry::{error::Result, flow::Flow},
 };

@@ -7,8 +7,8 @@ use crate::{
             kinds::Domain,
             record::{Data, Deletion, Event, Object},
         },
-        policy::ZonePolicy,
         value::grace::Phase,
+        zone_policy::ZonePolicy,
     },
     registry::{error::Result, flow::Flow},
 };

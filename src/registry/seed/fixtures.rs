@@ -19,13 +19,13 @@ use crate::{
             domain::DomainData,
             host::{HostData, check_glue},
         },
-        policy::NsForm,
         value::{
             key::Kind,
             name::{DomainName, Zone},
             refusal::{Code, Refusal},
             text::{ClientId, Literal, Who},
         },
+        zone_policy::NsForm,
     },
     registry::{
         error::{Error, Result},

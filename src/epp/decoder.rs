@@ -9,6 +9,7 @@ use super::{
     xml::{self, Element, Ns},
 };
 use crate::model::{
+    policy::Policy,
     registrar::Profile,
     value::{
         refusal::Code,
@@ -30,6 +31,7 @@ pub struct Decoded {
 /// What a session knows that bears on how a frame is read.
 pub struct Decoder<'a> {
     pub offered: &'a Services,
+    pub policy: &'a Policy,
     pub profile: &'a Profile,
     /// Who is logged in, and the services that they chose.
     pub login: Option<(&'a ClientId, &'a Services)>,
@@ -163,7 +165,8 @@ impl Decoder<'_> {
             }
         };
         let object = object_of(verb).unwrap_or(verb);
-        self.extend(Reading { body, object, tolerance, is_extended: false }, extensions).map(Request::Command)
+        self.extend(Reading { body, object, policy: self.policy, tolerance, is_extended: false }, extensions)
+            .map(Request::Command)
     }
 
     fn read_verb(&self, verb: &Element, client: &ClientId) -> Result<Body> {

@@ -119,6 +119,7 @@ pub struct Reading<'a> {
     pub body: Body,
     /// The object service's element, such as `<domain:update>`. A command that has none has its verb here.
     pub object: &'a Element,
+    pub policy: &'a Policy,
     pub tolerance: &'a mut Tolerance,
     /// An extension has something to say, so an update that changes nothing else is not empty.
     pub is_extended: bool,

@@ -1,7 +1,7 @@
 //! The one table of services. The greeting, login, `[services]`, the decoder, the response and the
 //! transcript's mask all come from it.
 
-use std::{collections::BTreeMap, sync::LazyLock};
+use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
@@ -11,7 +11,7 @@ use super::{
     seam::{Service, Services},
     xml::{self, Element, Malformed},
 };
-use crate::model::policy::Policy;
+use crate::model::{policy::Policy, value::text::Excerpt};
 
 /// In the order of the greeting, and of the elements in a response's `<extension>`.
 pub static SERVICES: &[Service] = &[
@@ -46,26 +46,31 @@ pub fn parse(text: &str, max_depth: usize) -> Result<Element, Malformed> {
     xml::parse(text, max_depth, |uri| service_at(uri).map(|service| service.ns.clone()))
 }
 
-/// The key of a row, as `[services]` has it.
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-struct ServiceKey(&'static str);
+/// `[services]`: the rows that are switched on or off.
+#[derive(Clone, Default, Deserialize)]
+#[serde(try_from = "BTreeMap<String, bool>")]
+pub struct Switches(BTreeMap<String, bool>);
 
-impl<'de> Deserialize<'de> for ServiceKey {
-    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        static KEYS: LazyLock<Vec<&str>> = LazyLock::new(|| SERVICES.iter().map(|it| it.key).collect());
-        let given = String::deserialize(deserializer)?;
-        let known = KEYS.iter().find(|key| **key == given);
-        known.map(|key| Self(key)).ok_or_else(|| serde::de::Error::unknown_variant(&given, &KEYS))
+impl TryFrom<BTreeMap<String, bool>> for Switches {
+    type Error = String;
+
+    fn try_from(switches: BTreeMap<String, bool>) -> Result<Self, String> {
+        switches.keys().try_for_each(|key| check_service_key(key))?;
+        Ok(Self(switches))
     }
 }
 
-/// `[services]`: the rows that are switched on or off.
-#[derive(Clone, Default, Deserialize)]
-pub struct Switches(BTreeMap<ServiceKey, bool>);
+pub fn check_service_key(key: &str) -> Result<(), String> {
+    let keys: Vec<&str> = SERVICES.iter().map(|service| service.key).collect();
+    match keys.contains(&key) {
+        true => Ok(()),
+        false => Err(format!("unknown variant `{}`, expected one of {}", Excerpt(key), keys.join(", "))),
+    }
+}
 
 impl Switches {
-    pub fn get(&self, key: &'static str) -> Option<bool> {
-        self.0.get(&ServiceKey(key)).copied()
+    pub fn get(&self, key: &str) -> Option<bool> {
+        self.0.get(key).copied()
     }
 
     /// What the greeting lists: the services that are on and that this policy has a use for.

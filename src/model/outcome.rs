@@ -26,7 +26,8 @@ pub enum Outcome {
         expires_at: Option<Time>,
     },
     Renewed(DomainName, Time),
-    RestoreRequested,
+    /// With when the report is due.
+    RestoreRequested(Time),
     TransferRequested(Key, Transfer),
     Transfer(Key, Transfer),
     /// Recorded in a change request, with what the command would come to if it ran now.

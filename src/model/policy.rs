@@ -6,11 +6,12 @@ use serde::Deserialize;
 
 use super::{
     value::{
+        key::Key,
         name::{DomainName, Zone},
         priority::Delays,
         refusal::{Code, Refusal},
-        roid::RoidSuffix,
-        text::{ClientId, Literal},
+        roid::{Roid, RoidPatterns, RoidSuffix},
+        text::{ClientId, Literal, Reason, Who},
         time::Span,
     },
     zone_policy::{NsForm, ZoneKeys, ZonePolicy},
@@ -40,6 +41,33 @@ pub struct RegistryPolicy {
     /// Where a URS suspension delegates to when it names no name servers.
     pub urs_name_servers: Vec<DomainName>,
     pub change_request_delay: Delays,
+    /// What stands before the suffix in a new object's ROID.
+    pub roids: RoidPatterns,
+    /// An operator's new domain gets a made-up contact wherever its zone requires one.
+    pub placeholder_contacts: bool,
+    /// The gaining registrar's last trnData comes with panData.
+    pub transfer_pan_data: bool,
+    pub unused_purge: UnusedPurge,
+}
+
+/// What the change poll says when the clock purges a host or contact that no domain uses.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct UnusedPurge {
+    pub who: Who,
+    pub reason: Reason,
+    /// The operation is `autoDelete`, or with `false`, `delete`.
+    pub automatic: bool,
+}
+
+impl Default for UnusedPurge {
+    fn default() -> Self {
+        Self {
+            who: Who::literal("Batch"),
+            reason: Reason::literal("Not used by any domain"),
+            automatic: true,
+        }
+    }
 }
 
 impl Default for RegistryPolicy {
@@ -51,6 +79,10 @@ impl Default for RegistryPolicy {
             transfer_change_poll: false,
             max_check_names: 50,
             change_request_delay: Delays::default(),
+            roids: RoidPatterns::default(),
+            placeholder_contacts: false,
+            transfer_pan_data: true,
+            unused_purge: UnusedPurge::default(),
             urs_name_servers: ["ns1.urs-provider.invalid", "ns2.urs-provider.invalid"]
                 .map(DomainName::literal)
                 .into(),
@@ -87,6 +119,14 @@ impl Policy {
 
     pub fn for_domain(&self, name: &DomainName) -> &ZonePolicy {
         self.zone_of_domain(name).map_or(&self.defaults, |(_, policy)| policy)
+    }
+
+    pub fn for_object(&self, key: &Key) -> &ZonePolicy {
+        match key {
+            Key::Domain(name) => self.for_domain(name),
+            Key::Host(name) => self.zone_of(name).map_or(&self.defaults, |(_, policy)| policy),
+            Key::Contact(_) => &self.defaults,
+        }
     }
 
     pub fn holds_zone(&self, name: &DomainName) -> bool {
@@ -132,6 +172,14 @@ impl Policy {
             }
             domain => Ok(domain),
         }
+    }
+
+    pub fn new_roid(&self, key: &Key, number: i64) -> Roid {
+        let zone = match key {
+            Key::Domain(name) | Key::Host(name) => self.zone_of(name).map(|(zone, _)| &**zone),
+            Key::Contact(_) => None,
+        };
+        self.registry.roids.fill(key.kind(), number, zone.unwrap_or_default(), &self.registry.roid_suffix)
     }
 
     pub fn has_host_objects(&self) -> bool {

@@ -1,11 +1,16 @@
 //! The rules of one zone: its periods, its limits and what it asks of a domain.
 
+use std::collections::BTreeSet;
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::value::{
     grace::Phase,
-    refusal::{Code, Refusal},
+    name::DomainName,
+    refusal::{Code, Refusal, Rule},
+    shape::overlay,
+    text::{Invalid, checked_text},
     time::{Period, Span, Time},
 };
 
@@ -37,6 +42,92 @@ pub struct ZonePolicy {
     pub max_name_servers: usize,
     pub max_dnssec_records: usize,
     pub registrant: Presence,
+    pub contacts: ContactRules,
+    /// Labels that a check calls taken, and that only an operator can create.
+    pub reserved: BTreeSet<Label>,
+    /// The longest period that a registrar can create or renew a domain for at once.
+    pub max_period_years: u8,
+    /// The longest period of a registrar's transfer. With 0, a transfer adds no time.
+    pub max_transfer_years: u8,
+    /// A transfer request with the right authInfo completes at once.
+    pub immediate_transfer: bool,
+    /// With `false`, a registrar's renew is an unimplemented command.
+    pub renew_command: bool,
+    pub client_statuses: bool,
+    /// A registrar's delete takes along the domain's subordinate hosts, if no domain uses them.
+    pub delete_with_hosts: bool,
+    /// Any registrar can read a domain without its authInfo, less its contacts and hosts.
+    pub public_info: bool,
+    /// Unless the report is `required`, the request alone restores the domain.
+    pub restore_report: Presence,
+    /// Of a subordinate host, up to 13.
+    pub max_addresses: usize,
+    pub auth_info: AuthInfoRules,
+    pub dnssec: DnssecRules,
+}
+
+checked_text!(
+    /// The part of a domain's name that stands before its zone.
+    Label,
+    |text| match DomainName::forgiving(&format!("{text}.example"))?.split_once('.') {
+        Some((label, "example")) => Ok(label.to_owned()),
+        _ => Err(Invalid::new("must be one label, without its zone")),
+    }
+);
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct ContactRules {
+    pub admin: Presence,
+    pub tech: Presence,
+    pub billing: Presence,
+}
+
+/// What a registrar's new authInfo for a domain must be like.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct AuthInfoRules {
+    pub min_length: u8,
+    pub max_length: u8,
+    /// Printable ASCII, with a letter, a digit and a symbol.
+    pub mixed: bool,
+}
+
+impl Default for AuthInfoRules {
+    fn default() -> Self {
+        Self { min_length: 1, max_length: 255, mixed: false }
+    }
+}
+
+impl AuthInfoRules {
+    pub fn permit(&self, auth_info: &str) -> Result<(), Refusal> {
+        let Self { min_length: min, max_length: max, mixed } = *self;
+        let classes = [u8::is_ascii_alphabetic, u8::is_ascii_digit, u8::is_ascii_punctuation];
+        let bytes = auth_info.as_bytes();
+        let is_mixed =
+            bytes.iter().all(u8::is_ascii_graphic) && classes.iter().all(|class| bytes.iter().any(class));
+        if (min.into()..=max.into()).contains(&auth_info.chars().count()) && (is_mixed || !mixed) {
+            return Ok(());
+        }
+        let mix = if mixed { " of printable ASCII, with a letter, a digit and a symbol" } else { "" };
+        let reason = format!("an authInfo here has {min} to {max} characters{mix}");
+        Err(Code::Policy.because(reason).field("auth_info").under(Rule::WeakAuthInfo))
+    }
+}
+
+/// The options of RFC 5910 that a registrar can use.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct DnssecRules {
+    pub urgent: bool,
+    pub max_sig_life: bool,
+    pub key_data: bool,
+}
+
+impl Default for DnssecRules {
+    fn default() -> Self {
+        Self { urgent: true, max_sig_life: true, key_data: true }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -46,9 +137,10 @@ pub enum Expiry {
     Delete,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum Presence {
+    #[default]
     Optional,
     Required,
     Forbidden,
@@ -75,21 +167,40 @@ impl Default for ZonePolicy {
             max_name_servers: 13,
             max_dnssec_records: 8,
             registrant: Presence::Optional,
+            contacts: ContactRules::default(),
+            reserved: BTreeSet::new(),
+            max_period_years: 99,
+            max_transfer_years: 99,
+            immediate_transfer: false,
+            renew_command: true,
+            client_statuses: true,
+            delete_with_hosts: false,
+            public_info: true,
+            restore_report: Presence::Required,
+            max_addresses: 13,
+            auth_info: AuthInfoRules::default(),
+            dnssec: DnssecRules::default(),
         }
     }
 }
 
 impl ZonePolicy {
     pub fn check(&self) -> Result<(), Refusal> {
-        match self.max_years {
-            0 => Err(Code::Range.because("max_years: must be at least 1").field("max_years")),
-            _ => Ok(()),
-        }
+        let (field, why) = match self {
+            Self { max_years: 0, .. } => ("max_years", "must be at least 1"),
+            Self { max_period_years: 0, .. } => ("max_period_years", "must be at least 1"),
+            Self { max_addresses: 0 | 14.., .. } => ("max_addresses", "must be from 1 to 13"),
+            Self { auth_info: rules, .. } if rules.max_length < rules.min_length.max(8) => {
+                ("auth_info", "max_length must be at least 8, and at least min_length")
+            }
+            _ => return Ok(()),
+        };
+        Err(Code::Range.because(format!("{field}: {why}")).field(field))
     }
 
     pub fn with(&self, keys: &ZoneKeys) -> Result<Self, Refusal> {
         let mut merged = serde_json::json!(self);
-        keys.iter().for_each(|(key, value)| merged[key] = value.clone());
+        overlay(&mut merged, keys.clone().into());
         let rules: Self =
             serde_json::from_value(merged).map_err(|why| Code::Policy.because(why.to_string()))?;
         rules.check().map(|()| rules)
@@ -112,7 +223,12 @@ impl ZonePolicy {
             return Ok(());
         }
         Err(Code::Policy
-            .because(format!("the expiry would be {expiry}, over {} years from now", self.max_years)))
+            .because(format!("the expiry would be {expiry}, over {} years from now", self.max_years))
+            .under(Rule::OverMaxYears))
+    }
+
+    pub fn is_reserved(&self, name: &DomainName) -> bool {
+        self.reserved.iter().any(|label| **label == *name.label())
     }
 
     pub fn permit_period(&self, period: Period) -> Result<(), Refusal> {

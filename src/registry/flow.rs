@@ -18,7 +18,6 @@ use crate::{
             key::Key,
             name::DomainName,
             refusal::{Code, Refusal},
-            roid::Roid,
             status::{Prohibition, Status, StatusEntry, Statuses},
             text::{ClientId, Literal, Reason},
             time::Time,
@@ -179,6 +178,10 @@ impl<'t> Flow<'t> {
         if !(lifts && stands == Some(Status::ClientUpdateProhibited)) {
             self.permit(object, Prohibition::Update)?;
         }
+        if self.by_registrar() && !add.is_empty() && !self.policy.for_object(&object.key()).client_statuses {
+            let reason = "registrars set no statuses at this registry";
+            return Err(Code::Policy.because(reason).field("statuses").within("add"));
+        }
         let rules = object.status_rules(self.by_registrar());
         object.statuses.edit(add, remove, rules)
     }
@@ -211,7 +214,7 @@ impl<'t> Flow<'t> {
 
         let mut object = Object {
             id,
-            roid: Roid::new(T::KIND, id, &self.policy.registry.roid_suffix),
+            roid: self.policy.new_roid(&data.key(), id),
             created_by: self.acting_id().clone(),
             sponsor: origin.sponsor,
             created_at,

@@ -18,7 +18,7 @@ use crate::model::{
         auth::Credential,
         key::{Key, Kind},
         name::DomainName,
-        refusal::{Code, Refusal},
+        refusal::{Code, Refusal, Rule},
         text::{ClientId, ContactId},
     },
 };
@@ -71,6 +71,9 @@ impl Registry {
             _ => (self.policy().superordinate(&name).map(drop), "Cannot be a host object here"),
         };
         match checked {
+            Ok(()) if kind == Kind::Domain && self.policy().for_domain(&name).is_reserved(&name) => {
+                Err("Reserved")
+            }
             Ok(()) => Ok(name.to_string()),
             Err(refusal) if refusal.code == Code::Policy => Err(against_policy),
             Err(_) => Err(INVALID),
@@ -101,6 +104,9 @@ impl Registry {
         let (object, authorized) = self.load_for::<T>(asker, key, credential).await?;
         let mut info = object.info();
         match &mut info.details {
+            Details::Domain(_) if !authorized && !self.policy().for_object(key).public_info => {
+                return Err(not_authorized(key).under(Rule::PrivateInfo).into());
+            }
             Details::Domain(domain) => {
                 if !authorized {
                     (domain.registrant, info.created_by, info.updated_by) = (None, None, None);

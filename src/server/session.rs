@@ -142,8 +142,9 @@ impl<'a> Session<'a> {
         }
         let (profile, login) =
             (claimed.as_ref().unwrap_or(&self.profile), self.client().map(|id| (id, &self.chosen)));
+        let policy = engine.registry.policy();
         let Decoded { request, notes } =
-            Decoder { offered: &self.shared.offered, profile, login }.decode(&mut parsed);
+            Decoder { offered: &self.shared.offered, policy: &policy, profile, login }.decode(&mut parsed);
         let received = Entry { from: Sender::Client, notes, ..entry.clone() };
         engine.transcript.push(received, || epp::mask_frame(bytes));
         if !parsed.is_xml() && frame::lacks_header_length(bytes) {

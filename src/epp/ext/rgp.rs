@@ -76,7 +76,7 @@ fn statuses(name: &'static str, statuses: &[RgpStatus]) -> Option<Element> {
 
 fn write(writing: &mut Writing) {
     writing.extensions.extend(match writing.subject {
-        Subject::Outcome(Outcome::RestoreRequested) => statuses("upData", &[RgpStatus::PendingRestore]),
+        Subject::Outcome(Outcome::RestoreRequested(_)) => statuses("upData", &[RgpStatus::PendingRestore]),
         subject => subject.domain().and_then(|domain| statuses("infData", &domain.rgp_statuses)),
     });
 }

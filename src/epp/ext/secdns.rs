@@ -10,7 +10,11 @@ use crate::{
     },
     model::{
         command::{Command, DomainItems, DomainValues, NewDomain, Update},
-        value::dnssec::{DnsKey, Dnssec, Ds},
+        value::{
+            dnssec::{DnsKey, Dnssec, Ds},
+            refusal::Code,
+        },
+        zone_policy::DnssecRules,
     },
 };
 
@@ -74,10 +78,34 @@ const FIELDS: Fields = &[
 fn read(element: &Element, reading: &mut Reading) -> Result<()> {
     // §5.2.5 lets <secDNS:all>false</secDNS:all> ask for nothing.
     reading.is_extended |= !element.children.is_empty();
+    if let Some(key) = reading.command().map(|command| command.object()) {
+        permit_options(element, &reading.policy.for_object(&key).dnssec)?;
+    }
     match (&*element.name, reading.command()) {
         ("create", Some(Command::CreateDomain(_, new))) => create(element, new),
         ("update", Some(Command::UpdateDomain(_, asked))) => update(element, asked),
         _ => Err(misplaced(element)),
+    }
+}
+
+/// The codes are those of §4 and §5.2.5.
+fn permit_options(element: &Element, rules: &DnssecRules) -> Result<()> {
+    let within = |name| {
+        element
+            .get(name)
+            .or_else(|| element.children.iter().filter(|it| it.name != "dsData").find_map(|it| it.get(name)))
+    };
+    if !rules.urgent && element.attribute("urgent").is_some_and(|urgent| is_true(&urgent)) {
+        return Err(element.reject(Code::UnimplementedOption, "cannot be urgent in this zone"));
+    }
+    match (within("maxSigLife"), within("keyData")) {
+        (Some(life), _) if !rules.max_sig_life => {
+            Err(life.reject(Code::UnimplementedOption, "is not supported in this zone"))
+        }
+        (_, Some(key)) if !rules.key_data => {
+            Err(key.reject(Code::Policy, "is not supported in this zone; send dsData"))
+        }
+        _ => Ok(()),
     }
 }
 

@@ -31,6 +31,9 @@ pub struct DomainData {
     pub graces: Vec<Grace>,
     /// What a URS suspension set aside.
     pub suspended: Option<Suspended>,
+    /// Until when a report is taken for a restore that did not wait for one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub report_until: Option<Time>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]

@@ -96,9 +96,10 @@ impl fmt::Debug for AuthInfo {
 }
 
 impl AuthInfo {
-    /// 128 random bits, behind a prefix with each class of character that registries ask for.
-    pub fn generate(random: [u8; 16]) -> Self {
-        Self::Plain(format!("Aa1-{}", hex::encode(random)))
+    /// 128 random bits, or as many as fit, behind a prefix with each class of character that registries ask for.
+    pub fn generate(random: [u8; 16], min_length: usize, max_length: usize) -> Self {
+        let usual = format!("Aa1-{}", hex::encode(random));
+        Self::Plain(usual.chars().cycle().take(usual.len().max(min_length).min(max_length)).collect())
     }
 
     pub fn hashed(self, salt: [u8; 16]) -> Self {

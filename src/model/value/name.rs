@@ -126,6 +126,11 @@ impl DomainName {
             .parse()
     }
 
+    /// The first label.
+    pub fn label(&self) -> &str {
+        self.split('.').next().unwrap_or_default()
+    }
+
     /// Whether this is `other` or lies below it.
     pub fn is_within(&self, other: &str) -> bool {
         other == "." || self.strip_suffix(other).is_some_and(|rest| rest.is_empty() || rest.ends_with('.'))

@@ -99,7 +99,14 @@ impl Code {
     }
 
     pub fn because(self, reason: impl Into<String>) -> Refusal {
-        Refusal { code: self, reason: reason.into(), field: None, place: Vec::new(), conflict: false }
+        Refusal {
+            code: self,
+            reason: reason.into(),
+            field: None,
+            place: Vec::new(),
+            conflict: false,
+            rule: None,
+        }
     }
 }
 
@@ -130,6 +137,31 @@ pub struct Refusal {
     pub place: Vec<Step>,
     /// The input is sound, but does not fit the object as it stands.
     pub conflict: bool,
+    #[serde(skip)]
+    pub rule: Option<Rule>,
+}
+
+/// The refusals that registries are known to word in their own ways.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Rule {
+    /// A contact command, where the contact service is off.
+    ContactCommand,
+    /// A registrant or contact in a zone that forbids it.
+    ContactForbidden,
+    WeakAuthInfo,
+    /// A delete of a domain whose subordinate host stands in the way.
+    SubordinateHost,
+    WrongExpiry,
+    OverMaxYears,
+    /// An info without authInfo, where domains are not public.
+    PrivateInfo,
+    Reserved,
+    IdnTagMissing,
+    SubProductMissing,
+    SubProductUnknown,
+    SubProductMismatch,
+    RateLimit,
 }
 
 /// A field of a command, and if it is a list, which of its items.
@@ -175,6 +207,10 @@ impl Refusal {
     pub fn during(mut self, step: impl std::fmt::Display) -> Self {
         self.reason = format!("{step}: {}", self.reason);
         self
+    }
+
+    pub fn under(self, rule: Rule) -> Self {
+        Self { rule: Some(rule), ..self }
     }
 
     pub fn conflict(mut self) -> Self {

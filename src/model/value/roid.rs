@@ -1,8 +1,10 @@
 //! Repository object identifiers (RFC 5730 §2.8).
 
+use serde::Deserialize;
+
 use super::{
     key::Kind,
-    text::{Invalid, checked_text},
+    text::{Invalid, Literal, checked_text},
 };
 
 checked_text!(Roid, |text| {
@@ -31,13 +33,42 @@ checked_text!(
     }
 );
 
-impl Roid {
-    pub fn new(kind: Kind, number: i64, suffix: &RoidSuffix) -> Self {
-        let initial = match kind {
-            Kind::Domain => 'D',
-            Kind::Host => 'H',
-            Kind::Contact => 'C',
+checked_text!(
+    /// `{n}` stands for the object's number, and `{ZONE}` for its zone in capitals.
+    RoidPattern,
+    |text| {
+        let rest = text.replacen("{n}", "", 1).replacen("{ZONE}", "", 1);
+        match text.contains("{n}") && rest.len() <= 30 && rest.bytes().all(|b| b.is_ascii_alphanumeric() || b == b'_') {
+            true => Ok(text.to_owned()),
+            false => Err(Invalid::new("must have {n}, perhaps {ZONE}, and up to 30 letters, digits and underscores")),
+        }
+    }
+);
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct RoidPatterns {
+    domain: RoidPattern,
+    host: RoidPattern,
+    contact: RoidPattern,
+}
+
+impl Default for RoidPatterns {
+    fn default() -> Self {
+        let [domain, host, contact] = ["D{n}", "H{n}", "C{n}"].map(RoidPattern::literal);
+        Self { domain, host, contact }
+    }
+}
+
+impl RoidPatterns {
+    pub fn fill(&self, kind: Kind, number: i64, zone: &str, suffix: &RoidSuffix) -> Roid {
+        let pattern = match kind {
+            Kind::Domain => &self.domain,
+            Kind::Host => &self.host,
+            Kind::Contact => &self.contact,
         };
-        Self(format!("{initial}{number}-{suffix}"))
+        let zone: String = zone.chars().filter(char::is_ascii_alphanumeric).take(30).collect();
+        let local = pattern.replace("{n}", &number.to_string()).replace("{ZONE}", &zone.to_ascii_uppercase());
+        Roid(format!("{local}-{suffix}"))
     }
 }

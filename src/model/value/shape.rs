@@ -6,6 +6,7 @@ use serde::{
     Deserialize, Deserializer,
     de::{self, MapAccess, Visitor, value::MapAccessDeserializer},
 };
+use serde_json::Value;
 
 /// Tells `null` (`Some(None)`) from an absent key (`None`, with `#[serde(default)]`).
 pub fn nullable<'de, D, T>(deserializer: D) -> Result<Option<Option<T>>, D::Error>
@@ -70,3 +71,13 @@ macro_rules! serde_as_text {
     };
 }
 pub(crate) use serde_as_text;
+
+/// Lays `over` on `base`. Objects are merged key by key, and any other value replaces what was there.
+pub fn overlay(base: &mut Value, over: Value) {
+    match (base, over) {
+        (Value::Object(base), Value::Object(over)) => {
+            over.into_iter().for_each(|(key, value)| overlay(base.entry(key).or_insert(Value::Null), value))
+        }
+        (base, over) => *base = over,
+    }
+}

@@ -216,6 +216,14 @@ pub struct TrId {
     pub sv_trid: TransactionId,
 }
 
+impl ContactId {
+    /// The same for each of a registrar's domains, and different for each registrar.
+    pub fn placeholder_of(sponsor: &ClientId) -> Self {
+        let digest = ring::digest::digest(&ring::digest::SHA256, sponsor.as_bytes());
+        Self(format!("default-{}", hex::encode(&digest.as_ref()[..4])))
+    }
+}
+
 impl TrId {
     pub fn new(cl_trid: Option<TransactionId>) -> Self {
         Self { cl_trid, sv_trid: TransactionId::generate() }

@@ -220,12 +220,7 @@ impl Flow<'_> {
             Err(failure) if failure.index == last => return Err(failure.refusal.into()),
             Err(failure) => return Err(failure.named(request).into()),
         };
-        // Under RFC 9154 a waiting authInfo is no more readable than one in force.
-        if let Some(auth_info) = request.commands.last_mut().and_then(Command::auth_info_mut)
-            && let Some(stored) = self.accept_auth_info(Some(auth_info.clone()))?
-        {
-            *auth_info = stored;
-        }
+        request.commands.iter_mut().skip(last).try_for_each(|command| self.seal(command))?;
         Ok(Outcome::Linked(outcome.into()))
     }
 

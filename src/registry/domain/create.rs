@@ -1,5 +1,6 @@
 //! RFC 5731 §3.2.1.
 
+use super::delegation::{lacking, missing_contact};
 use crate::{
     model::{
         command::{NewDomain, Origin},
@@ -8,7 +9,11 @@ use crate::{
             record::Deletion,
         },
         outcome::Outcome,
-        value::{dnssec::Dnssec, grace::RgpStatus, refusal::Code},
+        value::{
+            dnssec::Dnssec,
+            grace::RgpStatus,
+            refusal::{Code, Rule},
+        },
     },
     registry::{
         error::Result,
@@ -17,9 +22,17 @@ use crate::{
 };
 
 impl Flow<'_> {
-    pub async fn create_domain(&mut self, origin: Origin, new: NewDomain) -> Result<Outcome> {
+    pub async fn create_domain(&mut self, origin: Origin, mut new: NewDomain) -> Result<Outcome> {
         let policy = self.policy.clone();
         let zone = policy.registrable(&new.name)?;
+        if self.by_registrar() && zone.is_reserved(&new.name) {
+            return Err(Code::Policy
+                .because(format!("{} is reserved", new.name))
+                .field("name")
+                .under(Rule::Reserved)
+                .into());
+        }
+        self.add_placeholders(zone, &origin.sponsor, &mut new).await?;
         let created_at = origin.created_at.unwrap_or(self.now);
         let data = DomainData {
             name: new.name,
@@ -30,11 +43,12 @@ impl Flow<'_> {
             dnssec: Dnssec::new(&new.ds, &new.keys, new.max_sig_life, zone.max_dnssec_records)?,
             graces: Vec::new(),
             suspended: None,
+            report_until: None,
         };
         let mut domain = self.new_object(origin, data).await?;
         let data = &mut domain.data;
 
-        zone.permit_period(new.period)?;
+        self.permit_period(zone, new.period)?;
         data.extend(new.period.months(), None, RgpStatus::AddPeriod, created_at, zone.add_grace);
         data.graces.retain(|grace| grace.until > self.now);
         data.expires_at = new.expires_at.unwrap_or(data.expires_at);
@@ -46,7 +60,10 @@ impl Flow<'_> {
         }
 
         self.check_registrant(data).await?;
-        self.check_contacts(&new.contacts).await?;
+        self.check_contacts(zone, &new.contacts).await?;
+        if let Some(role) = lacking(zone, &new.contacts).next() {
+            return Err(missing_contact(role).into());
+        }
         CONTACTS.add(&mut data.contacts, &new.contacts)?;
         let ns = self.name_servers(&data.name, new.ns).await?;
         NAME_SERVERS.add(&mut data.ns, &ns)?;
@@ -55,7 +72,7 @@ impl Flow<'_> {
             domain.deletion =
                 Some(Deletion { phase, until: self.now.plus(zone.length_of(phase)), command: None });
         }
-        domain.auth_info = self.first_auth_info(new.auth_info)?;
+        domain.auth_info = self.first_auth_info(&domain.key(), new.auth_info)?;
         if self.audience == Audience::Nobody {
             self.age(&mut domain);
         }

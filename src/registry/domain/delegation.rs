@@ -2,19 +2,24 @@
 
 use crate::{
     model::{
+        command::NewDomain,
         object::{
             contact::ContactData,
-            domain::{CONTACTS, DomainContact, DomainData, MAX_CONTACTS, NAME_SERVERS, NameServer},
+            domain::{CONTACTS, DomainContact, DomainData, MAX_CONTACTS, NAME_SERVERS, NameServer, Role},
             host::{HostData, check_glue},
         },
         value::{
-            key::Key,
+            key::{Key, Kind},
             name::DomainName,
-            refusal::{Code, Refusal},
+            refusal::{Code, Refusal, Rule},
+            text::{ClientId, ContactId},
         },
-        zone_policy::{NsForm, Presence},
+        zone_policy::{NsForm, Presence, ZonePolicy},
     },
-    registry::{error::Result, flow::Flow},
+    registry::{
+        error::Result,
+        flow::{Audience, Flow},
+    },
 };
 
 impl Flow<'_> {
@@ -53,9 +58,13 @@ impl Flow<'_> {
         Ok(glue.map_err(|refusal| refusal.within(NAME_SERVERS.field))?)
     }
 
-    pub async fn check_contacts(&mut self, contacts: &[DomainContact]) -> Result<()> {
+    pub async fn check_contacts(&mut self, zone: &ZonePolicy, contacts: &[DomainContact]) -> Result<()> {
         CONTACTS.at_most(contacts, MAX_CONTACTS)?;
         for (index, contact) in contacts.iter().enumerate() {
+            if presence(zone, contact.role) == Presence::Forbidden {
+                let refusal = Code::Policy.because(format!("this zone keeps no {} contacts", contact.role));
+                return Err(refusal.field(CONTACTS.field).item(index).under(Rule::ContactForbidden).into());
+            }
             let loaded =
                 self.load_usable::<ContactData>(&Key::Contact(contact.id.clone()), CONTACTS.field).await;
             loaded.map_err(|error| error.map_refusal(|refusal| refusal.item(index)))?;
@@ -69,7 +78,9 @@ impl Flow<'_> {
             (None, Presence::Required) => {
                 Code::Missing.because("a domain in this zone must have a registrant")
             }
-            (Some(_), Presence::Forbidden) => Code::Policy.because("this zone keeps no registrants"),
+            (Some(_), Presence::Forbidden) => {
+                Code::Policy.because("this zone keeps no registrants").under(Rule::ContactForbidden)
+            }
             (Some(id), _) => {
                 return self.load_usable::<ContactData>(&Key::Contact(id.clone()), FIELD).await.map(drop);
             }
@@ -77,6 +88,55 @@ impl Flow<'_> {
         };
         Err(refusal.field(FIELD).into())
     }
+
+    /// Gives an operator's new domain the contacts that its zone requires and that it lacks.
+    pub async fn add_placeholders(
+        &mut self,
+        zone: &ZonePolicy,
+        sponsor: &ClientId,
+        new: &mut NewDomain,
+    ) -> Result<()> {
+        let roles: Vec<_> = lacking(zone, &new.contacts).collect();
+        let lacks_registrant = zone.registrant == Presence::Required && new.registrant.is_none();
+        if self.by_registrar()
+            || !self.policy.registry.placeholder_contacts
+            || roles.is_empty() && !lacks_registrant
+        {
+            return Ok(());
+        }
+        let id = ContactId::placeholder_of(sponsor);
+        if self.tx.existing(Kind::Contact, &[&id]).await?.is_empty() {
+            let audience = std::mem::replace(&mut self.audience, Audience::Nobody);
+            let made = self.create_contact(sponsor.into(), ContactData::placeholder(id.clone()), None).await;
+            self.audience = audience;
+            made?;
+        }
+        new.contacts.extend(roles.into_iter().map(|role| DomainContact { role, id: id.clone() }));
+        new.registrant = new.registrant.take().or(lacks_registrant.then_some(id));
+        Ok(())
+    }
+}
+
+fn presence(zone: &ZonePolicy, role: Role) -> Presence {
+    match role {
+        Role::Admin => zone.contacts.admin,
+        Role::Billing => zone.contacts.billing,
+        Role::Tech => zone.contacts.tech,
+    }
+}
+
+/// The roles that the zone requires, and that none of these contacts has.
+pub fn lacking<'a>(zone: &'a ZonePolicy, contacts: &'a [DomainContact]) -> impl Iterator<Item = Role> + 'a {
+    let is_lacking = |role: &Role| {
+        presence(zone, *role) == Presence::Required && contacts.iter().all(|it| it.role != *role)
+    };
+    [Role::Admin, Role::Tech, Role::Billing].into_iter().filter(is_lacking)
+}
+
+pub fn missing_contact(role: Role) -> Refusal {
+    Code::Missing
+        .because(format!("a domain in this zone must have a contact of type {role}"))
+        .field(CONTACTS.field)
 }
 
 /// RFC 5731 §1.1: a registry takes host objects or host attributes, never both.

@@ -9,11 +9,12 @@ use crate::{
         value::{
             grace::RgpStatus,
             key::Key,
-            refusal::Code,
+            refusal::{Code, Refusal, Rule},
             status::Prohibition,
             text::{Identifier, Literal},
             time::{MonthDay, Period},
         },
+        zone_policy::ZonePolicy,
     },
     registry::{error::Result, flow::Flow},
 };
@@ -25,6 +26,11 @@ impl Flow<'_> {
         current: Option<CurrentExpiry>,
         period: Period,
     ) -> Result<Outcome> {
+        if self.by_registrar() && !self.policy.for_object(key).renew_command {
+            return Err(Code::UnimplementedCommand
+                .because("this zone has no renew command; its domains renew by themselves")
+                .into());
+        }
         let before = self.load_renewable(key).await?;
         if let Some(current) = current
             && let day = current.day_of(before.data.expires_at)
@@ -32,10 +38,10 @@ impl Flow<'_> {
         {
             let place = if current.utc_offset_minutes == 0 { "UTC" } else { "that time zone" };
             let reason = format!("curExpDate is {}, but {key} expires on {day} in {place}", current.date);
-            return Err(Code::Policy.because(reason).part("current_expiry").into());
+            return Err(Code::Policy.because(reason).part("current_expiry").under(Rule::WrongExpiry).into());
         }
         let zone = self.policy.for_domain(&before.data.name);
-        zone.permit_period(period)?;
+        self.permit_period(zone, period)?;
         let mut domain = before.clone();
         domain.data.extend(period.months(), None, RgpStatus::RenewPeriod, self.now, zone.renew_grace);
         zone.permit_expiry(domain.data.expires_at, self.now).map_err(|refusal| refusal.field("years"))?;
@@ -70,6 +76,16 @@ impl Flow<'_> {
         zone.permit_expiry(domain.data.expires_at, self.now).map_err(|refusal| refusal.field("month_day"))?;
         self.alter(&before, domain, Alteration::Custom(Identifier::literal("sync"))).await?;
         Ok(Outcome::Done)
+    }
+
+    pub fn permit_period(&self, zone: &ZonePolicy, period: Period) -> Result<(), Refusal> {
+        let longest = zone.max_period_years;
+        if self.by_registrar() && period.months() > u32::from(longest) * 12 {
+            return Err(Code::Policy
+                .because(format!("the longest period in this zone is {longest}y"))
+                .field("years"));
+        }
+        zone.permit_period(period)
     }
 
     async fn load_renewable(&mut self, key: &Key) -> Result<Domain> {

@@ -6,12 +6,13 @@ use crate::{
         outcome::Outcome,
         poll::change::Alteration,
         value::{
-            grace::{Phase, RestoreOp},
+            grace::{Phase, RestoreOp, RgpStatus},
             key::Key,
             refusal::Code,
             status::Status,
             time::Period,
         },
+        zone_policy::Presence,
     },
     registry::{error::Result, flow::Flow},
 };
@@ -25,20 +26,38 @@ impl Flow<'_> {
         }
         let mut domain = before.clone();
         let refuse = |why: &str| Err(Code::StatusProhibits.because(format!("{key} {why}")).into());
+        let zone = self.policy.for_domain(&before.data.name);
+        let report_due = self.now.plus(zone.pending_restore);
+        if op == Some(RestoreOp::Report)
+            && zone.restore_report == Presence::Forbidden
+            && before.rgp_statuses() != [RgpStatus::PendingRestore]
+        {
+            return Err(Code::UnimplementedOption
+                .because("this zone takes no restore report; the request alone restores")
+                .into());
+        }
         let Some(deletion) = &mut domain.deletion else {
+            if op == Some(RestoreOp::Report)
+                && domain.data.report_until.take().is_some_and(|until| self.now < until)
+            {
+                return self.save(&domain).await.map(|()| Outcome::Done);
+            }
             return refuse("is not deleted, so it cannot be restored");
         };
         let (op, outcome) = match (deletion.phase, op) {
+            (Phase::Redemption, None | Some(RestoreOp::Request))
+                if zone.restore_report != Presence::Required =>
+            {
+                domain.data.report_until = Some(report_due);
+                self.revive(&mut domain);
+                (RestoreOp::Request, Outcome::Done)
+            }
             (Phase::Redemption, None | Some(RestoreOp::Request)) => {
-                deletion.phase = Phase::PendingRestore;
-                deletion.until = self.now.plus(self.policy.for_domain(&before.data.name).pending_restore);
-                (RestoreOp::Request, Outcome::RestoreRequested)
+                (deletion.phase, deletion.until) = (Phase::PendingRestore, report_due);
+                (RestoreOp::Request, Outcome::RestoreRequested(report_due))
             }
             (Phase::PendingRestore, None | Some(RestoreOp::Report)) => {
-                domain.deletion = None;
-                while domain.data.expires_at <= self.now {
-                    domain.data.expires_at = domain.data.expires_at.plus_months(Period::YEAR.months());
-                }
+                self.revive(&mut domain);
                 (RestoreOp::Report, Outcome::Done)
             }
             (Phase::Redemption, _) => return refuse("needs a restore request before the report"),
@@ -47,5 +66,12 @@ impl Flow<'_> {
         };
         self.alter(&before, domain, Alteration::Restore(op)).await?;
         Ok(outcome)
+    }
+
+    fn revive(&self, domain: &mut Domain) {
+        domain.deletion = None;
+        while domain.data.expires_at <= self.now {
+            domain.data.expires_at = domain.data.expires_at.plus_months(Period::YEAR.months());
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! RFC 5731 §3.2.5, with the DNSSEC data of RFC 5910 §5.2.5.
 
-use super::delegation::require_form;
+use super::delegation::{lacking, missing_contact, require_form};
 use crate::{
     model::{
         command::{DomainItems, DomainValues, Update},
@@ -55,9 +55,15 @@ impl Flow<'_> {
             NAME_SERVERS.at_most(&data.ns, zone.max_name_servers).map_err(|refusal| refusal.within("add"))?;
         }
 
-        self.check_contacts(&add.contacts).await.map_err(within("add"))?;
+        self.check_contacts(zone, &add.contacts).await.map_err(within("add"))?;
         CONTACTS.edit(&mut data.contacts, &add.contacts, &remove.contacts)?;
         CONTACTS.at_most(&data.contacts, MAX_CONTACTS).map_err(|refusal| refusal.within("add"))?;
+        // A domain that is older than the rule can still be changed in other ways.
+        if let Some(role) =
+            lacking(zone, &data.contacts).find(|role| remove.contacts.iter().any(|it| it.role == *role))
+        {
+            return Err(missing_contact(role).within("remove").into());
+        }
         if let Some(registrant) = change.registrant {
             data.registrant = registrant;
             self.check_registrant(data).await.map_err(within("change"))?;
@@ -82,7 +88,7 @@ impl Flow<'_> {
 
         if let Some(auth_info) = change.auth_info {
             domain.auth_info =
-                self.accept_auth_info(auth_info).map_err(|refusal| refusal.within("change"))?;
+                self.accept_auth_info(key, auth_info).map_err(|refusal| refusal.within("change"))?;
         }
         self.alter(&before, domain, Alteration::update(op)).await?;
         Ok(Outcome::Done)

@@ -2,6 +2,7 @@
 
 use crate::{
     model::{
+        command::Command,
         object::{
             contact::ContactData,
             record::{Data, Object},
@@ -24,7 +25,10 @@ fn random() -> Result<[u8; 16], Refusal> {
 
 impl Flow<'_> {
     /// The form in which a given value is stored.
-    pub fn accept_auth_info(&self, given: Option<AuthInfo>) -> Result<Option<AuthInfo>, Refusal> {
+    pub fn accept_auth_info(&self, key: &Key, given: Option<AuthInfo>) -> Result<Option<AuthInfo>, Refusal> {
+        if let (Key::Domain(name), Some(AuthInfo::Plain(plain)), true) = (key, &given, self.by_registrar()) {
+            self.policy.for_domain(name).auth_info.permit(plain)?;
+        }
         match given {
             Some(given) if self.policy.registry.secure_auth_info => {
                 if given.is_weak() {
@@ -37,18 +41,31 @@ impl Flow<'_> {
         }
     }
 
+    /// Under RFC 9154, the authInfo of a command that waits is no more readable than one in force.
+    pub fn seal(&self, command: &mut Command) -> Result<(), Refusal> {
+        let key = command.object();
+        if let Some(auth_info) = command.auth_info_mut()
+            && let Some(stored) = self.accept_auth_info(&key, Some(auth_info.clone()))?
+        {
+            *auth_info = stored;
+        }
+        Ok(())
+    }
+
     /// A new object's authInfo. An operator who gives none gets one made up.
-    pub fn first_auth_info(&self, given: Option<AuthInfo>) -> Result<Option<AuthInfo>, Refusal> {
+    pub fn first_auth_info(&self, key: &Key, given: Option<AuthInfo>) -> Result<Option<AuthInfo>, Refusal> {
         if given.is_none() && !self.by_registrar() {
-            self.fresh_auth_info()
+            self.fresh_auth_info(key)
         } else {
-            self.accept_auth_info(given)
+            self.accept_auth_info(key, given)
         }
     }
 
     /// A value that no one knows yet; under RFC 9154, none at all.
-    pub fn fresh_auth_info(&self) -> Result<Option<AuthInfo>, Refusal> {
-        Ok(if self.policy.registry.secure_auth_info { None } else { Some(AuthInfo::generate(random()?)) })
+    pub fn fresh_auth_info(&self, key: &Key) -> Result<Option<AuthInfo>, Refusal> {
+        let rules = &self.policy.for_object(key).auth_info;
+        let made = AuthInfo::generate(random()?, rules.min_length.into(), rules.max_length.into());
+        Ok(Some(made).filter(|_| !self.policy.registry.secure_auth_info))
     }
 }
 

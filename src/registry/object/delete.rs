@@ -16,7 +16,7 @@ use crate::{
         value::{
             grace::{Phase, RgpStatus},
             key::Key,
-            refusal::{Code, Refusal},
+            refusal::{Code, Refusal, Rule},
             status::Prohibition,
         },
     },
@@ -31,6 +31,9 @@ impl Flow<'_> {
         let mut object: Object<T> = self.load_own(key).await?;
         if self.by_registrar() {
             object.permit(Prohibition::Delete)?;
+            if self.policy.for_object(key).delete_with_hosts {
+                self.remove_idle_hosts(&mut object).await?;
+            }
             require_unassociated(&object)?;
             purge = object.data.as_domain().is_none_or(|domain| domain.in_grace(RgpStatus::AddPeriod));
         }
@@ -41,6 +44,22 @@ impl Flow<'_> {
         self.begin_deletion(object, if automatic { Alteration::AutoDelete } else { Alteration::Delete })
             .await?;
         Ok(Outcome::Pending)
+    }
+
+    /// Takes a domain's subordinate hosts away, unless one is in use or may not be deleted.
+    async fn remove_idle_hosts<T: Data>(&mut self, domain: &mut Object<T>) -> Result<()> {
+        for name in std::mem::take(&mut domain.related.subordinate_hosts) {
+            let host: Host = load(self.tx, &Key::Host(name.clone())).await?;
+            if host.related.linked || host.statuses.prohibiting(Prohibition::Delete).is_some() {
+                let reason = format!(
+                    "{} has the subordinate host {name}, which is in use or may not be deleted",
+                    domain.key()
+                );
+                return Err(Code::AssociationProhibits.because(reason).under(Rule::SubordinateHost).into());
+            }
+            self.remove(&host, Purge::Delete).await?;
+        }
+        Ok(())
     }
 
     pub async fn auto_purge<T: Data>(&mut self, key: &Key, force: bool) -> Result<Outcome> {
@@ -128,5 +147,6 @@ fn require_unassociated<T: Data>(object: &Object<T>) -> Result<(), Refusal> {
         None if object.related.linked => "is used by a domain".to_owned(),
         None => return Ok(()),
     };
-    Err(Code::AssociationProhibits.because(format!("{key} {why}")))
+    let rule = (!object.related.linked).then_some(Rule::SubordinateHost);
+    Err(Refusal { rule, ..Code::AssociationProhibits.because(format!("{key} {why}")) })
 }

@@ -28,6 +28,7 @@ impl Flow<'_> {
         let mut host = self.new_object(origin, data).await?;
         host.related.superordinate_in_transfer = self.check_superordinate(&host.data, &host.sponsor).await?;
         check_glue(&host.data.name, &host.data.addresses, host.data.superordinate.is_some())?;
+        ADDRESSES.at_most(&host.data.addresses, self.policy.for_object(&host.key()).max_addresses)?;
         self.insert(&host).await?;
         Ok(Outcome::Created { object: host.key(), at: host.created_at, expires_at: None })
     }
@@ -65,6 +66,11 @@ impl Flow<'_> {
                 None => refusal.within("add").unplaced().part("name").part("change"),
             }
         })?;
+
+        if !add.addresses.is_empty() {
+            let limit = self.policy.for_object(&host.key()).max_addresses;
+            ADDRESSES.at_most(&data.addresses, limit).map_err(|refusal| refusal.within("add"))?;
+        }
 
         let name = self.alter(&before, host, Alteration::update(op)).await?.data.name;
         for user in users {

@@ -7,6 +7,7 @@ use crate::{
             kinds::Domain,
             record::{Data, Deletion, Event, Object},
         },
+        policy::UnusedPurge,
         value::grace::Phase,
         zone_policy::ZonePolicy,
     },
@@ -42,8 +43,9 @@ impl Flow<'_> {
                 return self.auto_purge::<T>(&key, false).await.map(drop);
             }
             Event::UnusedPurge => {
-                self.because("Not used by any domain");
-                return self.delete::<T>(&key, true, true).await.map(drop);
+                let UnusedPurge { who, reason, automatic } = self.policy.registry.unused_purge.clone();
+                (self.actor.who, self.actor.reason) = (who, Some(reason));
+                return self.delete::<T>(&key, automatic, true).await.map(drop);
             }
             // RFC 8590 has no operation for the rest, so they send no message.
             Event::GraceEnd => {

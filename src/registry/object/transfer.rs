@@ -47,6 +47,11 @@ impl Flow<'_> {
         }
         if op == TransferOp::Request {
             let transfer = self.propose(&mut object, &command).await?;
+            if self.by_registrar() && self.policy.for_object(key).immediate_transfer {
+                let approved = Transfer { status: TransferStatus::ServerApproved, command: None, ..transfer };
+                let (_, transfer) = self.end_transfer(object, approved, TransferOp::Approve).await?;
+                return Ok(Outcome::Transfer(key.clone(), transfer));
+            }
             let requested = Object { transfer: Some(transfer.clone()), ..object.clone() };
             self.replace(&object, &requested, Alteration::Transfer(op)).await?;
             self.tell_parties(key, &transfer).await?;
@@ -134,7 +139,8 @@ impl Flow<'_> {
             action_at: self.now.plus(zone.pending_transfer),
             months,
             expires_at: expiry_after(object, months, &self.policy, self.now),
-            command: self.by_registrar().then(|| self.actor.trid.clone()),
+            command: (self.by_registrar() && self.policy.registry.transfer_pan_data)
+                .then(|| self.actor.trid.clone()),
         })
     }
 
@@ -142,7 +148,15 @@ impl Flow<'_> {
     fn months_asked(&self, domain: &DomainData, command: &TransferCommand) -> Result<u32, Refusal> {
         let (zone, period) = (self.policy.for_domain(&domain.name), command.period.unwrap_or(Period::YEAR));
         zone.permit_period(period)?;
-        let months = if command.keep_expiry { 0 } else { period.months() };
+        let longest = zone.max_transfer_years;
+        // Many clients always send one year, so that is no fault where a transfer adds none.
+        if self.by_registrar() && period.months() > u32::from(longest.max(1)) * 12 {
+            return Err(Code::Policy
+                .because(format!("a transfer in this zone adds at most {longest}y"))
+                .field("years"));
+        }
+        let adds_none = longest == 0 && (self.by_registrar() || command.period.is_none());
+        let months = if command.keep_expiry || adds_none { 0 } else { period.months() };
         // The usual year is trimmed to the limit; a longer period must fit as asked.
         if months > Period::YEAR.months() {
             let mut unwound = domain.clone();
@@ -193,7 +207,7 @@ impl Flow<'_> {
         (transfer.action_at, transfer.expires_at) = (self.now, None);
         if transfer.is_approved() {
             self.hand_over(&mut object, &transfer.gaining);
-            object.auth_info = self.fresh_auth_info()?;
+            object.auth_info = self.fresh_auth_info(&object.key())?;
             transfer.expires_at = object
                 .data
                 .as_domain()

@@ -42,16 +42,17 @@ pub fn framing(stream: &[u8], read_size: usize) {
 
 /// Any frame is read or refused, a refusal is well-formed, and no password survives the mask.
 pub fn decoder(frame: &[u8]) {
+    let policy = &crate::app::config::Config::default().policy();
     let (client, all) = (ClientId::literal("ClientX"), &all_services());
     let forgiving =
         Profile { input: Input::Lenient, unknown_services: UnknownServices::Ignore, ..Profile::default() };
     for (login, profile) in [(None, &Profile::default()), (Some((&client, all)), &forgiving)] {
         let mut parsed = Parsed::new(frame, DEPTH);
-        let decoded = Decoder { offered: all, profile, login }.decode(&mut parsed);
+        let decoded = Decoder { offered: all, policy, profile, login }.decode(&mut parsed);
         if let Err(rejection) = decoded.request {
             let response = Response::from(rejection).render(
                 &TrId::new(parsed.cl_trid.clone()),
-                &Recipient { chosen: all, styles: &Styles::default(), asked: parsed.extensions() },
+                &Recipient { policy, chosen: all, styles: &Styles::default(), asked: parsed.extensions() },
             );
             let text = xml::write(&response, &Styles::default());
             assert!(epp::parse(&text, DEPTH).is_ok(), "{text}");

@@ -1,21 +1,22 @@
 //! The settings of one server, and the TOML file that they can come from.
 
 use std::{
-    collections::BTreeMap,
+    collections::{BTreeMap, BTreeSet},
     net::{Ipv4Addr, SocketAddr},
     path::{Path, PathBuf},
 };
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, anyhow, bail};
 use serde::Deserialize;
 
 use crate::{
-    epp::{Services, Switches},
+    epp::{Services, Switches, check_service_key},
     files::saved,
     model::{
+        dialect::Dialect,
         limits::Limits,
         policy::{Policy, RegistryPolicy},
-        registrar::NewRegistrar,
+        registrar::{NewRegistrar, Profile, ProfilePatch},
         value::{moment::Moment, name::Zone, text::Literal},
         zone_policy::{NsForm, ZonePolicy},
     },
@@ -44,6 +45,8 @@ pub struct Config {
     pub registrars: Vec<NewRegistrar>,
     services: Switches,
     registry: RegistryPolicy,
+    dialect: Dialect,
+    profile: ProfilePatch,
     policy: ZonePolicy,
     zones: BTreeMap<Zone, ZonePolicy>,
 }
@@ -95,6 +98,8 @@ impl Default for Config {
             registrars: NewRegistrar::defaults(),
             services: Switches::default(),
             registry: RegistryPolicy::default(),
+            dialect: Dialect::default(),
+            profile: ProfilePatch::default(),
             policy: ZonePolicy::default(),
             zones: ["example", "test", "com"].map(|zone| (Zone::literal(zone), ZonePolicy::default())).into(),
         }
@@ -134,6 +139,11 @@ impl Config {
         let times =
             [limits.handshake_timeout, limits.idle_timeout, limits.read_timeout, limits.write_timeout];
         self.zones.values().try_for_each(ZonePolicy::check)?;
+        self.dialect.check().map_err(|why| anyhow!("dialect.refusals: {why}"))?;
+        let mut implied = self.registry.implied_services.iter();
+        implied
+            .try_for_each(|key| check_service_key(key))
+            .map_err(|why| anyhow!("registry.implied_services: {why}"))?;
         if self.zones.is_empty() {
             bail!("zones: there must be at least one");
         } else if !self.offered().iter().any(|service| service.is_object && !service.commands.is_empty()) {
@@ -188,7 +198,16 @@ impl Config {
         if self.services.get("host") == Some(false) {
             zones.values_mut().for_each(|zone| zone.name_servers = NsForm::Attributes);
         }
-        Policy { registry: self.registry.clone(), defaults: self.policy.clone(), zones }
+        let mut policy = Policy {
+            registry: self.registry.clone(),
+            dialect: self.dialect.clone(),
+            profile: Profile::default().patched(&self.profile),
+            services: BTreeSet::new(),
+            defaults: self.policy.clone(),
+            zones,
+        };
+        policy.services = self.services.offered(&policy).iter().map(|service| service.key).collect();
+        policy
     }
 
     pub fn offered(&self) -> Services {

@@ -84,7 +84,7 @@ impl Script {
     pub fn policy(&self, configured: &Policy) -> Policy {
         let rules = ZonePolicy { name_servers: self.rules.name_servers, ..ZonePolicy::default() };
         let zones = [(self.staged_zone(), rules)].into();
-        Policy { registry: configured.registry.clone(), defaults: ZonePolicy::default(), zones }
+        Policy { defaults: ZonePolicy::default(), zones, ..configured.clone() }
     }
 
     /// Under the root zone no host is external, so a set-up's domains go one level down.
@@ -154,6 +154,7 @@ impl Script {
         let (expires_at, phase, registrant, contacts, ns, ds, keys, max_sig_life, auth_info) =
             Default::default();
         NewDomain {
+            kept: Default::default(),
             name: valid(&format!("{}.{}", self.word(10), self.staged_zone())),
             period: Period::YEAR,
             expires_at,

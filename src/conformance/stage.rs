@@ -69,7 +69,13 @@ impl Ground<'_> {
             }
         }
         let read = |(number, message): (i64, Message)| {
-            let response = Response::preview(case.styles.message_id(number), 1, message, &case.styles);
+            let response = Response::preview(
+                case.styles.message_id(number),
+                1,
+                message,
+                &registry.policy(),
+                &case.styles,
+            );
             Some((number, Polled::read(&response)?))
         };
         let expected = self

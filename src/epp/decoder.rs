@@ -2,6 +2,7 @@
 
 use super::{
     login,
+    mapping::common::CONTACT,
     parsed::{EPP, Parsed, extensions_of, is_verb, object_of},
     seam::{Body, Reading, Services, misplaced},
     tolerance::Tolerance,
@@ -12,7 +13,7 @@ use crate::model::{
     policy::Policy,
     registrar::Profile,
     value::{
-        refusal::Code,
+        refusal::{Code, Rule},
         text::{ClientId, Excerpt},
     },
 };
@@ -123,10 +124,13 @@ impl Decoder<'_> {
         };
         let service = self.offered.get(&element.ns).filter(|service| service.is_object == is_object);
         let Some(service) = service else {
-            return Err(element.reject_unread(
-                code,
-                format!("{} is not {noun} that the greeting offers", Excerpt(element.ns.uri())),
-            ));
+            let reason = format!("{} is not {noun} that the greeting offers", Excerpt(element.ns.uri()));
+            let rejection = element.reject_unread(code, reason);
+            return Err(if element.ns == CONTACT {
+                rejection.under(Rule::ContactCommand)
+            } else {
+                rejection
+            });
         };
         match service.schema(&element.name) {
             Some(schema) => schema.check(element),
@@ -150,7 +154,9 @@ impl Decoder<'_> {
         let verb = command.children.first().unwrap_or(command);
         let extensions = extensions_of(command);
         let body = match (self.login, &*verb.name) {
-            (None, "login") => Body::Login(login::login(verb, self.offered, tolerance)?.into()),
+            (None, "login") => {
+                Body::Login(login::login(verb, self.offered, &self.policy.registry, tolerance)?.into())
+            }
             (Some(_), "login") => return Err(verb.reject(Code::Use, "was already sent; log out first")),
             (None, _) => return Err(verb.reject(Code::Use, "needs a login first")),
             (Some((client, chosen)), _) => {

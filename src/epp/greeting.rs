@@ -4,7 +4,7 @@ use super::{
     seam::Services,
     xml::{Element, Ns},
 };
-use crate::model::value::time::Time;
+use crate::model::{dialect::Dialect, value::time::Time};
 
 const NS: Ns = Ns::Epp;
 
@@ -17,7 +17,7 @@ pub fn list_services(parent: Element, services: &Services) -> Element {
     parent.children(NS.leaves("objURI", uris(true))).children(extensions.unless_empty())
 }
 
-pub fn greeting(now: Time, offered: &Services) -> Element {
+pub fn greeting(now: Time, offered: &Services, dialect: &Dialect) -> Element {
     let with = |name, choices: &[&'static str]| {
         NS.element(name).children(choices.iter().map(|choice| NS.element(choice)))
     };
@@ -26,8 +26,8 @@ pub fn greeting(now: Time, offered: &Services) -> Element {
         with("recipient", &["ours", "public"]),
         with("retention", &["stated"]),
     ];
-    let greeting = (NS.element("greeting").child(NS.leaf("svID", "epp-sandbox")))
-        .child(NS.leaf("svDate", now))
+    let greeting = (NS.element("greeting").child(NS.leaf("svID", &dialect.server_id)))
+        .child(NS.leaf("svDate", dialect.time(now)))
         .child(list_services(
             NS.element("svcMenu").child(NS.leaf("version", "1.0")).child(NS.leaf("lang", "en")),
             offered,

@@ -8,7 +8,10 @@ use super::{
     value::{Rejection, Result},
     xml::{EPP_URI, Element},
 };
-use crate::model::value::{refusal::Code, text::Excerpt};
+use crate::model::{
+    policy::RegistryPolicy,
+    value::{refusal::Code, text::Excerpt},
+};
 
 const EPPCOM_URI: &str = "urn:ietf:params:xml:ns:eppcom-1.0";
 
@@ -37,7 +40,12 @@ pub const LOGIN: Type = Type::sequence(&[
     ),
 ]);
 
-pub fn login(element: &Element, offered: &Services, tolerance: &mut Tolerance) -> Result<Login> {
+pub fn login(
+    element: &Element,
+    offered: &Services,
+    rules: &RegistryPolicy,
+    tolerance: &mut Tolerance,
+) -> Result<Login> {
     let (options, services) = (element.need("options")?, element.need("svcs")?);
     let (version, lang) = (options.need("version")?, options.need("lang")?);
     if version.token() != "1.0" {
@@ -50,16 +58,23 @@ pub fn login(element: &Element, offered: &Services, tolerance: &mut Tolerance) -
         return Err(lang.reject(Code::Policy, "must be en, the one language in the greeting"));
     }
     Ok(Login {
-        services: chosen(services, offered, tolerance)?,
+        services: chosen(services, offered, rules, tolerance)?,
         id: element.need("clID")?.value()?,
         password: element.need("pw")?.value()?,
         new_password: element.maybe("newPW", Element::value)?,
     })
 }
 
-fn chosen(services: &Element, offered: &Services, tolerance: &mut Tolerance) -> Result<Services> {
+fn chosen(
+    services: &Element,
+    offered: &Services,
+    rules: &RegistryPolicy,
+    tolerance: &mut Tolerance,
+) -> Result<Services> {
     let extensions = services.get("svcExtension").into_iter().flat_map(|extensions| &extensions.children);
-    let (mut chosen, mut refused) = (Vec::new(), Vec::new());
+    let implied =
+        offered.iter().filter(|service| rules.implied_services.iter().any(|key| key == service.key));
+    let (mut chosen, mut refused): (Vec<_>, _) = (implied.collect(), Vec::new());
     for listed in services.all("objURI").chain(extensions) {
         let uri = listed.token();
         let service = offered.iter().find(|service| service.ns.uri() == uri);
@@ -71,6 +86,9 @@ fn chosen(services: &Element, offered: &Services, tolerance: &mut Tolerance) -> 
                 chosen.push(service)
             }
             None if [EPP_URI, EPPCOM_URI].contains(&&*uri) && tolerance.forgives(misplaced) => {}
+            None if rules.accepts(&uri) => {
+                tolerance.notes.push(format!("{} is accepted at login, but not implemented", Excerpt(&uri)))
+            }
             _ if tolerance.ignores(Excerpt(&uri)) => {}
             _ => refused.push(listed),
         }

@@ -5,6 +5,7 @@
 
 pub mod client;
 mod decoder;
+mod dialect;
 mod ext;
 pub mod frame;
 mod greeting;
@@ -31,6 +32,6 @@ pub use self::{
     parsed::Parsed,
     response::{Recipient, Response},
     seam::{Body, Login, Services},
-    table::{Switches, parse},
+    table::{Switches, check_service_key, parse},
     value::Rejection,
 };

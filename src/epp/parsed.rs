@@ -9,9 +9,13 @@ use super::{
     value::{Rejection, Result},
     xml::{self, Element},
 };
-use crate::model::value::{
-    refusal::{Code, Refusal},
-    text::{ClientId, TransactionId},
+use crate::model::{
+    policy::Policy,
+    value::{
+        name::Zone,
+        refusal::{Code, Refusal},
+        text::{ClientId, TransactionId},
+    },
 };
 
 const OBJECT: Type = Type::foreign(1);
@@ -106,6 +110,16 @@ impl Parsed {
             object.and_then(|object| object.children.first()).or(verb.filter(|verb| verb.name == "poll"));
         let element = locate(&refusal.place, parts).or(subject).map(|element| element.quoted_whole().into());
         Rejection { element, ..refusal.into() }
+    }
+
+    /// The zone of the command's object, or else one that an extension names, or else the first.
+    pub fn zone<'p>(&self, policy: &'p Policy) -> Option<&'p Zone> {
+        let name =
+            self.verb().and_then(object_of).and_then(|object| object.get("name")?.token().parse().ok());
+        let mut values = self.extensions().iter().flat_map(|extension| &extension.children);
+        (name.and_then(|name| policy.zone_of(&name)).map(|(zone, _)| zone))
+            .or_else(|| values.find_map(|value| policy.zone_called(&value.token())))
+            .or(policy.zones.keys().next())
     }
 
     /// Who a login says it is, whether or not it is otherwise valid.

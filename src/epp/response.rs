@@ -1,6 +1,7 @@
 //! Responses (RFC 5730 §2.6), with what the login did not choose set aside as RFC 9038 says.
 
 use super::{
+    dialect,
     ext::practices::UNHANDLED,
     mapping::common::transaction_ids,
     seam::{Services, Subject, Writing},
@@ -10,9 +11,14 @@ use super::{
     xml::{Element, Ns},
 };
 use crate::model::{
+    dialect::Dialect,
     outcome::Outcome,
+    policy::Policy,
     poll::message::Message,
-    value::{refusal::Code, text::TrId},
+    value::{
+        refusal::Code,
+        text::{FreeText, TrId},
+    },
     wire::{Style, Styles},
 };
 
@@ -21,13 +27,16 @@ const NS: Ns = Ns::Epp;
 pub struct Response {
     pub code: Code,
     subject: Subject,
-    /// The `extValue` elements of a refusal.
-    faults: Vec<Element>,
+    /// The elements that a refusal is about, each with its reason.
+    faults: Vec<(Option<Box<Element>>, String)>,
+    /// In place of the code's usual text.
+    text: Option<FreeText>,
     queue: Option<Element>,
 }
 
 /// Whom a response is written for, and what they sent.
 pub struct Recipient<'a> {
+    pub policy: &'a Policy,
     pub chosen: &'a Services,
     pub styles: &'a Styles,
     /// The children of the command's `<extension>`.
@@ -36,18 +45,16 @@ pub struct Recipient<'a> {
 
 impl From<Code> for Response {
     fn from(code: Code) -> Self {
-        Self { code, subject: Subject::Nothing, faults: Vec::new(), queue: None }
+        Self { code, subject: Subject::Nothing, faults: Vec::new(), text: None, queue: None }
     }
 }
 
 impl From<Rejection> for Response {
     fn from(mut rejection: Rejection) -> Self {
         let (refusal, others) = ((*rejection.refusal).clone(), std::mem::take(&mut rejection.others));
-        let fault = |Rejection { refusal, element, .. }| {
-            ext_value(element.map_or_else(|| NS.element("undef"), |element| *element), refusal.reason)
-        };
+        let fault = |Rejection { refusal, element, .. }| (element, refusal.reason);
         let faults = [rejection].into_iter().chain(others).map(fault).collect();
-        Self { code: refusal.code, subject: Subject::Refusal(refusal), faults, queue: None }
+        Self { code: refusal.code, subject: Subject::Refusal(refusal), faults, text: None, queue: None }
     }
 }
 
@@ -60,16 +67,22 @@ impl From<Outcome> for Response {
 
 impl Response {
     /// The answer to a poll request that finds a message.
-    pub fn message(id: String, count: i64, message: Message) -> Self {
-        let queue =
-            queue(id, count).child(NS.leaf("qDate", message.queued_at)).child(NS.leaf("msg", &message.text));
-        Self { queue: Some(queue), subject: Subject::Message(message), ..Code::AckToDequeue.into() }
+    pub fn message(id: String, count: i64, message: Message, dialect: &Dialect) -> Self {
+        let queue = (queue(id, count)
+            .children(NS.leaves("qDate", dialect.queue_dates.then_some(message.queued_at))))
+        .children(NS.leaves("msg", Some(&message.text).filter(|text| !text.is_empty())));
+        let text = dialect.poll_text.clone();
+        Self { queue: Some(queue), text, subject: Subject::Message(message), ..Code::AckToDequeue.into() }
+    }
+
+    pub fn logged_in(dialect: &Dialect) -> Self {
+        Self { text: dialect.login_text.clone(), ..Code::Ok.into() }
     }
 
     /// A message as a login that chose every service gets it.
-    pub fn preview(id: String, count: i64, message: Message, styles: &Styles) -> Element {
-        let to = Recipient { chosen: &all_services(), styles, asked: &[] };
-        Self::message(id, count, message).render(&TrId::new(None), &to)
+    pub fn preview(id: String, count: i64, message: Message, policy: &Policy, styles: &Styles) -> Element {
+        let to = Recipient { policy, chosen: &all_services(), styles, asked: &[] };
+        Self::message(id, count, message, &policy.dialect).render(&TrId::new(None), &to)
     }
 
     pub fn with_queue(self, id: String, count: i64) -> Self {
@@ -83,8 +96,13 @@ impl Response {
     /// A poll message keeps what the login did not choose in `extValue`. Any other response does
     /// so only for a client that asked for that, and otherwise leaves it out.
     pub fn render(self, trid: &TrId, to: &Recipient) -> Element {
-        let mut writing =
-            Writing { subject: &self.subject, asked: None, data: Vec::new(), extensions: Vec::new() };
+        let mut writing = Writing {
+            subject: &self.subject,
+            policy: to.policy,
+            asked: None,
+            data: Vec::new(),
+            extensions: Vec::new(),
+        };
         for service in SERVICES {
             writing.asked = to.asked.iter().find(|element| element.ns == *service.ns);
             (service.write)(&mut writing);
@@ -104,8 +122,13 @@ impl Response {
             let reason = format!("{} not in login services", part.ns.uri());
             ext_value(part, reason)
         });
-        let result = NS.element("result").attr("code", self.code.number()).child(NS.leaf("msg", self.code));
-        let response = (NS.element("response").child(result.children(self.faults).children(unhandled)))
+        let faults = self.faults.into_iter().map(|(element, reason)| {
+            let quoted = element.filter(|_| to.policy.dialect.quote_refusals);
+            ext_value(quoted.map_or_else(|| NS.element("undef"), |element| *element), reason)
+        });
+        let text = self.text.map_or_else(|| NS.leaf("msg", self.code), |text| NS.leaf("msg", text));
+        let result = NS.element("result").attr("code", self.code.number()).child(text);
+        let response = (NS.element("response").child(result.children(faults).children(unhandled)))
             .children(self.queue)
             .children(NS.element("resData").children(data).unless_empty())
             .children(NS.element("extension").children(extensions).unless_empty())
@@ -115,6 +138,7 @@ impl Response {
         if !matches!(self.subject, Subject::Refusal(_)) {
             style::apply(&mut root, to.styles);
         }
+        dialect::apply(&mut root, &to.policy.dialect);
         root
     }
 }

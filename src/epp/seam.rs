@@ -9,13 +9,15 @@ use super::{
 };
 use crate::model::{
     ask::Ask,
-    command::Command,
+    change_request::ChangeRequestCommand,
+    command::{Command, Query},
     object::info::{Details, DomainInfo, Info},
     outcome::Outcome,
     policy::Policy,
     poll::message::{Content, Message},
     value::{
         auth::Password,
+        key::Key,
         name::DomainName,
         refusal::{Code, Refusal},
         text::ClientId,
@@ -134,6 +136,19 @@ impl Reading<'_> {
         }
     }
 
+    /// The one object that the command is about, if there is one.
+    pub fn key(&self) -> Option<Key> {
+        match &self.body {
+            Body::Ask(Ask::Command(command) | Ask::ChangeRequest(_, ChangeRequestCommand::Link(command))) => {
+                Some(command.object())
+            }
+            Body::Ask(Ask::Query(Query::Info { object, .. } | Query::Transfer { object, .. })) => {
+                Some(object.clone())
+            }
+            _ => None,
+        }
+    }
+
     /// For an extension that makes another command of a domain update that changes nothing.
     pub fn replace_update(
         &mut self,
@@ -195,9 +210,17 @@ impl Subject {
 /// A response on its way through the services. What the login did not choose is set aside afterwards.
 pub struct Writing<'a> {
     pub subject: &'a Subject,
+    pub policy: &'a Policy,
     /// The service's own element in the command's `<extension>`.
     pub asked: Option<&'a Element>,
     /// What goes in `<resData>`.
     pub data: Vec<Element>,
     pub extensions: Vec<Element>,
+}
+
+impl Writing<'_> {
+    /// Whether the object is a change poll's, at a registry that shows less of those.
+    pub fn is_short(&self) -> bool {
+        self.policy.dialect.short_snapshots && self.subject.content().is_some()
+    }
 }

@@ -6,7 +6,10 @@ use std::collections::BTreeMap;
 use serde::Deserialize;
 
 use super::{
-    ext::{change_link, change_poll, change_request, practices, rgp, secdns, sync, whois_inf},
+    ext::{
+        change_link, change_poll, change_request, idn_lang, namestore, practices, rgp, rgp_poll, secdns,
+        sync, whois_inf,
+    },
     mapping::{contact, domain, host},
     seam::{Service, Services},
     xml::{self, Element, Malformed},
@@ -27,6 +30,9 @@ pub static SERVICES: &[Service] = &[
     practices::UNHANDLED_NAMESPACES,
     practices::SECURE_AUTH_INFO,
     whois_inf::SERVICE,
+    idn_lang::SERVICE,
+    namestore::SERVICE,
+    rgp_poll::SERVICE,
 ];
 
 pub fn all_services() -> Services {

@@ -5,7 +5,7 @@ use std::{fmt::Display, str::FromStr};
 use super::xml::Element;
 use crate::model::value::{
     complaint::names_a_secret,
-    refusal::{Code, Refusal},
+    refusal::{Code, Refusal, Rule},
     text::{Excerpt, is_xml_space},
 };
 
@@ -26,6 +26,13 @@ pub type Result<T> = std::result::Result<T, Rejection>;
 impl From<Refusal> for Rejection {
     fn from(refusal: Refusal) -> Self {
         Self { refusal: refusal.into(), element: None, others: Vec::new() }
+    }
+}
+
+impl Rejection {
+    pub fn under(mut self, rule: Rule) -> Self {
+        self.refusal.rule = Some(rule);
+        self
     }
 }
 

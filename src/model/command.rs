@@ -10,6 +10,7 @@ use super::{
     object::{
         contact::{Address, ContactData, Disclose, Email, Phone, PostalForm, PostalLine},
         domain::{DomainContact, NameServer},
+        kept::Kept,
         transfer::TransferOp,
     },
     value::{
@@ -178,6 +179,8 @@ pub struct NewDomain {
     pub keys: Vec<DnsKey>,
     pub max_sig_life: Option<u32>,
     pub auth_info: Option<AuthInfo>,
+    #[serde(default)]
+    pub kept: Kept,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -175,6 +175,7 @@ impl Draft for DomainDraft {
         Command::CreateDomain(
             origin(self.registrar, self.created_at.or(implied.map(Moment::At)), self.statuses, now),
             NewDomain {
+                kept: Default::default(),
                 name,
                 period,
                 expires_at,

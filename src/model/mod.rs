@@ -7,6 +7,7 @@ pub mod actor;
 pub mod ask;
 pub mod change_request;
 pub mod command;
+pub mod dialect;
 pub mod draft;
 pub mod flaw;
 pub mod limits;

@@ -1,10 +1,12 @@
 //! What the RFCs leave to each registry: zones, periods and limits.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::Deserialize;
 
 use super::{
+    dialect::Dialect,
+    registrar::Profile,
     value::{
         key::Key,
         name::{DomainName, Zone},
@@ -22,6 +24,11 @@ pub type AddedZones = BTreeMap<Zone, ZoneKeys>;
 #[derive(Clone, Debug)]
 pub struct Policy {
     pub registry: RegistryPolicy,
+    pub dialect: Dialect,
+    /// What every registrar's profile starts from.
+    pub profile: Profile,
+    /// The keys of the services that are offered.
+    pub services: BTreeSet<&'static str>,
     /// The rules for what belongs to no zone: contacts, and domains whose zone is no longer served.
     pub defaults: ZonePolicy,
     pub zones: BTreeMap<Zone, ZonePolicy>,
@@ -48,6 +55,10 @@ pub struct RegistryPolicy {
     /// The gaining registrar's last trnData comes with panData.
     pub transfer_pan_data: bool,
     pub unused_purge: UnusedPurge,
+    /// URIs that a login may name although they are not offered. A `*` at the end stands for any ending.
+    pub accepted_uris: Vec<String>,
+    /// The keys of services that work whether or not the login names them.
+    pub implied_services: Vec<String>,
 }
 
 /// What the change poll says when the clock purges a host or contact that no domain uses.
@@ -83,6 +94,8 @@ impl Default for RegistryPolicy {
             placeholder_contacts: false,
             transfer_pan_data: true,
             unused_purge: UnusedPurge::default(),
+            accepted_uris: Vec::new(),
+            implied_services: Vec::new(),
             urs_name_servers: ["ns1.urs-provider.invalid", "ns2.urs-provider.invalid"]
                 .map(DomainName::literal)
                 .into(),
@@ -90,7 +103,19 @@ impl Default for RegistryPolicy {
     }
 }
 
+impl RegistryPolicy {
+    pub fn accepts(&self, uri: &str) -> bool {
+        self.accepted_uris
+            .iter()
+            .any(|it| it.strip_suffix('*').map_or(it == uri, |start| uri.starts_with(start)))
+    }
+}
+
 impl Policy {
+    pub fn offers(&self, service: &str) -> bool {
+        self.services.contains(service)
+    }
+
     /// A zone that the configuration lists keeps its configured rules.
     pub fn with_zones(&self, added: &AddedZones) -> Result<Self, Refusal> {
         let mut policy = self.clone();
@@ -109,6 +134,13 @@ impl Policy {
     pub fn zone_of(&self, name: &DomainName) -> Option<(&Zone, &ZonePolicy)> {
         let depth = |zone: &Zone| if &**zone == "." { 0 } else { zone.len() };
         self.zones.iter().filter(|(zone, _)| name.is_within(zone)).max_by_key(|(zone, _)| depth(zone))
+    }
+
+    /// The zone that is written as `com`, `COM` or `dotCOM`.
+    pub fn zone_called(&self, name: &str) -> Option<&Zone> {
+        let name = name.to_ascii_lowercase();
+        let find = |name: &str| self.zones.keys().find(|zone| ***zone == *name);
+        find(&name).or_else(|| find(name.strip_prefix("dot")?))
     }
 
     /// The zone that `name` is directly under.

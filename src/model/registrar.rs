@@ -137,14 +137,9 @@ impl NewRegistrar {
         })
     }
 
-    pub fn with_hash(&self, password_hash: String) -> Registrar {
+    pub fn with_hash(&self, password_hash: String, base: &Profile) -> Registrar {
         let (id, client_cert_sha256) = (self.id.clone(), self.client_cert_sha256.clone());
-        Registrar {
-            id,
-            password_hash,
-            client_cert_sha256,
-            profile: Profile::default().patched(&self.profile),
-        }
+        Registrar { id, password_hash, client_cert_sha256, profile: base.clone().patched(&self.profile) }
     }
 
     /// The registrars that exist unless the configuration lists others. Their passwords are public.

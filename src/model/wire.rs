@@ -50,6 +50,8 @@ pub enum Style {
     UnhandledExtensions,
     /// A poll message's object data comes in extValue, as if the login had not chosen its service.
     UnhandledObjects,
+    /// An element's attributes stand before its namespace declaration.
+    AttributesFirst,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]

@@ -64,6 +64,8 @@ pub struct ZonePolicy {
     pub max_addresses: usize,
     pub auth_info: AuthInfoRules,
     pub dnssec: DnssecRules,
+    /// A registrar's create of an IDN must name its language or table.
+    pub idn_table_required: bool,
 }
 
 checked_text!(
@@ -180,6 +182,7 @@ impl Default for ZonePolicy {
             max_addresses: 13,
             auth_info: AuthInfoRules::default(),
             dnssec: DnssecRules::default(),
+            idn_table_required: false,
         }
     }
 }

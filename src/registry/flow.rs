@@ -227,6 +227,7 @@ impl<'t> Flow<'t> {
             deletion: None,
             transfer: None,
             released_at: None,
+            kept: Default::default(),
             data,
             related: Related { subordinate_hosts, ..Related::default() },
         };

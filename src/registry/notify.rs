@@ -1,5 +1,7 @@
 //! The one place where a change is stored, written to history and told to registrars.
 
+use std::borrow::Cow;
+
 use super::{
     error::Result,
     flow::{Audience, Flow},
@@ -129,9 +131,13 @@ impl Flow<'_> {
         if self.audience == Audience::Nobody || *registrar == self.policy.registry.id {
             return Ok(());
         }
-        let ids = self.tx.enqueue(registrar, messages).await?;
+        let mut messages = Cow::from(messages);
+        if !self.policy.dialect.messages.is_empty() {
+            messages.to_mut().iter_mut().for_each(|message| self.policy.dialect.reword(message));
+        }
+        let ids = self.tx.enqueue(registrar, &messages).await?;
         self.queued
-            .extend(ids.into_iter().zip(messages).map(|(id, message)| Queued::new(id, registrar, message)));
+            .extend(ids.into_iter().zip(&*messages).map(|(id, message)| Queued::new(id, registrar, message)));
         Ok(())
     }
 }

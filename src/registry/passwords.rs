@@ -7,7 +7,7 @@ use argon2::{
 use tokio::sync::Semaphore;
 
 use crate::model::{
-    registrar::{NewRegistrar, Registrar},
+    registrar::{NewRegistrar, Profile, Registrar},
     value::{
         auth::Password,
         refusal::{Code, Refusal},
@@ -45,8 +45,8 @@ impl Passwords {
         .await
     }
 
-    pub async fn hashed(&self, new: &NewRegistrar) -> Result<Registrar, Refusal> {
-        Ok(new.with_hash(self.hash(&new.password).await?))
+    pub async fn hashed(&self, new: &NewRegistrar, base: &Profile) -> Result<Registrar, Refusal> {
+        Ok(new.with_hash(self.hash(&new.password).await?, base))
     }
 
     pub async fn verify(&self, password: &Password, hash: &str) -> Result<bool, Refusal> {

@@ -34,7 +34,7 @@ impl Registry {
         new: &NewRegistrar,
         key: Option<Idempotency>,
     ) -> Result<RegistrarView> {
-        let registrar = self.passwords.hashed(new).await?;
+        let registrar = self.passwords.hashed(new, &self.configured.profile).await?;
         self.transact_once(Actor::clock(), key, |flow| {
             Box::pin(async move {
                 flow.add_registrar(&registrar).await?;

@@ -32,7 +32,10 @@ pub async fn run(
             Some(head) => {
                 let styles = engine.cues.styles_of(head.id);
                 let id = styles.as_ref().unwrap_or(&profile.wire).message_id(head.id);
-                return Ok((Response::message(id, head.count, head.message), styles));
+                return Ok((
+                    Response::message(id, head.count, head.message, &registry.policy().dialect),
+                    styles,
+                ));
             }
             None => Code::NoMessages.into(),
         },

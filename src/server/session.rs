@@ -107,7 +107,8 @@ impl<'a> Session<'a> {
     }
 
     fn greeting(&self) -> xml::Element {
-        epp::greeting(self.shared.engine.registry.recent_time(), &self.shared.offered)
+        let registry = &self.shared.engine.registry;
+        epp::greeting(registry.recent_time(), &self.shared.offered, &registry.policy().dialect)
     }
 
     pub fn refuse_framing(&self, why: &str) -> Reply {
@@ -117,7 +118,8 @@ impl<'a> Session<'a> {
     }
 
     fn render(&self, response: Response, trid: &TrId, asked: &[xml::Element]) -> xml::Element {
-        response.render(trid, &Recipient { chosen: &self.chosen, styles: self.styles(), asked })
+        let policy = &self.shared.engine.registry.policy();
+        response.render(trid, &Recipient { policy, chosen: &self.chosen, styles: self.styles(), asked })
     }
 
     fn send(&self, root: &xml::Element, entry: Entry, close: bool) -> Reply {
@@ -172,7 +174,11 @@ impl<'a> Session<'a> {
         };
         let (root, close) = match outcome {
             None => (self.greeting(), false),
-            Some(outcome) => {
+            Some(mut outcome) => {
+                if let Err(Rejection { refusal, .. }) = &mut outcome {
+                    let zone = || parsed.zone(&policy).map(ToString::to_string).unwrap_or_default();
+                    entry.notes.extend(policy.dialect.reword_refusal(refusal, zone));
+                }
                 entry.reason =
                     outcome.as_ref().err().map(|rejection: &Rejection| rejection.refusal.reason.clone());
                 let is_refused_poll = outcome.is_err()
@@ -261,7 +267,7 @@ impl<'a> Session<'a> {
         }
         (self.client, self.chosen, self.profile, self.revision) =
             (Some((login.id, seat)), login.services, profile, revision);
-        Ok(Code::Ok.into())
+        Ok(Response::logged_in(&registry.policy().dialect))
     }
 
     /// A change of profile reaches sessions that are already open.

@@ -13,6 +13,7 @@ use crate::{
     epp::{Response, xml},
     model::{
         object::info::Info,
+        policy::Policy,
         poll::{
             change::Attribution,
             message::{Content, Message, Queued},
@@ -42,8 +43,8 @@ struct WaitingMessage {
 }
 
 impl WaitingMessage {
-    fn new(registrar: &ClientId, id: i64, count: i64, message: Message) -> Self {
-        let frame = Response::preview(id.to_string(), count, message.clone(), &Styles::default());
+    fn new(registrar: &ClientId, id: i64, count: i64, message: Message, policy: &Policy) -> Self {
+        let frame = Response::preview(id.to_string(), count, message.clone(), policy, &Styles::default());
         let summary = Queued::new(id, registrar, &message);
         let (attribution, object) = match message.content {
             Content::ChangePoll(change) => (Some(change.attribution), Some(change.object)),
@@ -96,7 +97,7 @@ pub fn routes() -> Vec<Route> {
                 let mut count = registry.registrar(&id).await?.queued + 1;
                 Ok(registry.queue(&id, it.cursor, it.limit.0).await?.map(|(number, message)| {
                     count = (count - 1).max(1);
-                    WaitingMessage::new(&id, number, count, message)
+                    WaitingMessage::new(&id, number, count, message, &registry.policy())
                 }))
             },
         ),

@@ -3,8 +3,11 @@
 pub mod change_link;
 pub mod change_poll;
 pub mod change_request;
+pub mod idn_lang;
+pub mod namestore;
 pub mod practices;
 pub mod rgp;
+pub mod rgp_poll;
 pub mod secdns;
 pub mod sync;
 pub mod whois_inf;

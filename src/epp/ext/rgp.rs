@@ -68,15 +68,22 @@ fn restore(element: &Element) -> Result<Option<RestoreOp>> {
     }
 }
 
-fn statuses(name: &'static str, statuses: &[RgpStatus]) -> Option<Element> {
-    NS.element(name)
-        .children(statuses.iter().map(|status| NS.element("rgpStatus").attr("s", status)))
-        .unless_empty()
-}
-
 fn write(writing: &mut Writing) {
-    writing.extensions.extend(match writing.subject {
-        Subject::Outcome(Outcome::RestoreRequested(_)) => statuses("upData", &[RgpStatus::PendingRestore]),
-        subject => subject.domain().and_then(|domain| statuses("infData", &domain.rgp_statuses)),
+    let (name, statuses) = match (writing.subject, writing.subject.domain()) {
+        (Subject::Outcome(Outcome::RestoreRequested(due)), _) => {
+            ("upData", vec![(RgpStatus::PendingRestore, Some(due))])
+        }
+        (_, Some(domain)) if !writing.is_short() => (
+            "infData",
+            domain.rgp_statuses.iter().map(|status| (*status, domain.rgp_ends.get(status))).collect(),
+        ),
+        _ => return,
+    };
+    let dialect = &writing.policy.dialect;
+    let statuses = statuses.into_iter().map(|(status, end)| {
+        let text =
+            end.filter(|_| dialect.grace_end_dates).map(|end| format!("endDate={}", dialect.time(*end)));
+        NS.leaf("rgpStatus", text.unwrap_or_default()).attr("s", status)
     });
+    writing.extensions.extend(NS.element(name).children(statuses).unless_empty());
 }

@@ -78,7 +78,7 @@ const FIELDS: Fields = &[
 fn read(element: &Element, reading: &mut Reading) -> Result<()> {
     // §5.2.5 lets <secDNS:all>false</secDNS:all> ask for nothing.
     reading.is_extended |= !element.children.is_empty();
-    if let Some(key) = reading.command().map(|command| command.object()) {
+    if let Some(key) = reading.key() {
         permit_options(element, &reading.policy.for_object(&key).dnssec)?;
     }
     match (&*element.name, reading.command()) {

@@ -10,7 +10,11 @@ use crate::{
     model::{
         ask::Ask,
         command::{Command, Query, TransferCommand},
-        object::{info::Info, transfer::Transfer},
+        dialect::Dialect,
+        object::{
+            info::Info,
+            transfer::{Transfer, TransferStatus},
+        },
         outcome::{Availability, Outcome},
         poll::message::{Completion, Content},
         value::{
@@ -114,13 +118,18 @@ fn about(key: &Key, name: &'static str) -> (Ns, Element) {
 }
 
 /// The data that is alike for every kind of object, if the response is about this kind.
-pub fn write(kind: Kind, Writing { subject, data, .. }: &mut Writing) {
+pub fn write(kind: Kind, Writing { subject, policy, data, .. }: &mut Writing) {
     let is_own = |key: &Key| key.kind() == kind;
     match subject {
-        Subject::Outcome(outcome) => data.extend(outcome_data(kind, outcome, false)),
+        Subject::Outcome(outcome) => data.extend(outcome_data(kind, outcome, &policy.dialect, false)),
         Subject::Message(message) => match &message.content {
             Content::Transfer { object, transfer, completes } if is_own(object) => {
-                data.push(transfer_data(object, transfer));
+                let expires_at = transfer.expires_at.filter(|_| policy.dialect.polled_transfer_expiry);
+                data.push(transfer_data(
+                    object,
+                    &Transfer { expires_at, ..transfer.clone() },
+                    &policy.dialect,
+                ));
                 data.extend(completes.as_ref().map(|completion| pending_action_data(object, completion)));
             }
             Content::PendingAction { object, completion } if is_own(object) => {
@@ -133,7 +142,7 @@ pub fn write(kind: Kind, Writing { subject, data, .. }: &mut Writing) {
 }
 
 /// The mappings require this data of every success, but no expiry is known of a command that waits.
-fn outcome_data(kind: Kind, outcome: &Outcome, waits: bool) -> Option<Element> {
+fn outcome_data(kind: Kind, outcome: &Outcome, dialect: &Dialect, waits: bool) -> Option<Element> {
     match outcome {
         Outcome::Checked(checked, answers) if *checked == kind => Some(check_data(kind, answers)),
         Outcome::Created { object, at, expires_at } if object.kind() == kind => {
@@ -145,9 +154,9 @@ fn outcome_data(kind: Kind, outcome: &Outcome, waits: bool) -> Option<Element> {
         Outcome::TransferRequested(key, transfer) | Outcome::Transfer(key, transfer)
             if key.kind() == kind =>
         {
-            Some(transfer_data(key, transfer))
+            Some(transfer_data(key, transfer, dialect))
         }
-        Outcome::Linked(rehearsed) => outcome_data(kind, rehearsed, true),
+        Outcome::Linked(rehearsed) => outcome_data(kind, rehearsed, dialect, true),
         _ => None,
     }
 }
@@ -178,12 +187,14 @@ fn renew_data(key: &Key, expires_at: Option<Time>) -> Element {
     data.children(ns.leaves("exDate", expires_at))
 }
 
-fn transfer_data(key: &Key, transfer: &Transfer) -> Element {
+fn transfer_data(key: &Key, transfer: &Transfer, dialect: &Dialect) -> Element {
+    let server =
+        dialect.server_acting_id.as_ref().filter(|_| transfer.status == TransferStatus::ServerApproved);
     let (ns, data) = about(key, "trnData");
     data.child(ns.leaf("trStatus", transfer.status))
         .child(ns.leaf("reID", &transfer.gaining))
         .child(ns.leaf("reDate", transfer.requested_at))
-        .child(ns.leaf("acID", transfer.acting()))
+        .child(ns.leaf("acID", server.unwrap_or(transfer.acting())))
         .child(ns.leaf("acDate", transfer.action_at))
         .children(ns.leaves("exDate", transfer.expires_at))
 }

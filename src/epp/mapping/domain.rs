@@ -144,6 +144,7 @@ fn command(element: &Element, transfer_op: Option<String>, client: &ClientId) ->
         "create" => {
             let DomainItems { ns, contacts, ds, keys, .. } = items(element)?;
             let new = NewDomain {
+                kept: Default::default(),
                 name,
                 period: period.unwrap_or(Period::YEAR),
                 expires_at: None,
@@ -225,12 +226,20 @@ fn change(element: &Element) -> Result<DomainValues> {
 }
 
 fn write(writing: &mut Writing) {
-    match writing.subject.info() {
-        Some(info @ Info { details: Details::Domain(domain), .. }) => {
-            writing.data.push(info_data(info, domain, common::shown_auth_info(writing.subject)))
+    let Some(info @ Info { details: Details::Domain(domain), .. }) = writing.subject.info() else {
+        return common::write(Kind::Domain, writing);
+    };
+    let mut data = info_data(info, domain, common::shown_auth_info(writing.subject));
+    if writing.is_short() {
+        data.children.retain(|child| {
+            matches!(&*child.name, "name" | "roid" | "status" | "registrant" | "clID" | "upDate")
+        });
+        // A registry that has no RGP in its messages shows a deleted domain by its other statuses.
+        if info.statuses.len() > 1 {
+            data.children.retain(|child| child.attribute("s").as_deref() != Some("pendingDelete"));
         }
-        _ => common::write(Kind::Domain, writing),
     }
+    writing.data.push(data);
 }
 
 fn info_data(info: &Info, domain: &DomainInfo, auth_info: Option<&str>) -> Element {

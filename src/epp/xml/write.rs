@@ -30,14 +30,15 @@ impl<'a> Writer<'a> {
         let (outer, prefix) = (self.scope.len(), self.prefix(&element.ns));
         self.out.push('<');
         self.name(prefix, &element.name);
+        if self.styles.has(Style::AttributesFirst) {
+            self.attributes(element);
+        }
         self.declare(prefix, &element.ns);
         if depth == 0 && self.styles.has(Style::RootNamespaces) {
             self.declare_below(element);
         }
-        for (name, value) in &element.attrs {
-            self.out.push(' ');
-            self.out.push_str(name);
-            self.value(value);
+        if !self.styles.has(Style::AttributesFirst) {
+            self.attributes(element);
         }
         if element.children.is_empty() && element.text.is_empty() {
             self.out.push_str("/>");
@@ -49,6 +50,14 @@ impl<'a> Writer<'a> {
             self.out.push('>');
         }
         self.scope.truncate(outer);
+    }
+
+    fn attributes(&mut self, element: &Element) {
+        for (name, value) in &element.attrs {
+            self.out.push(' ');
+            self.out.push_str(name);
+            self.value(value);
+        }
     }
 
     fn prefix(&self, ns: &Ns) -> &'static str {

@@ -6,7 +6,7 @@ use std::{collections::BTreeMap, net::IpAddr};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{contact::ContactData, domain::DomainContact};
+use super::{contact::ContactData, domain::DomainContact, kept::Kept};
 use crate::model::value::{
     dnssec::Dnssec,
     grace::RgpStatus,
@@ -31,6 +31,8 @@ pub struct Info {
     pub updated_by: Option<ClientId>,
     pub updated_at: Option<Time>,
     pub transferred_at: Option<Time>,
+    #[serde(flatten)]
+    pub kept: Kept,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -55,6 +57,9 @@ pub struct DomainInfo {
     #[serde(flatten)]
     pub dnssec: Dnssec,
     pub rgp_statuses: Vec<RgpStatus>,
+    /// When each of them ends.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub rgp_ends: BTreeMap<RgpStatus, Time>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]

@@ -1,5 +1,7 @@
 //! What is particular to a domain, a host and a contact as an [`Object`].
 
+use std::collections::BTreeMap;
+
 use super::{
     contact::ContactData,
     domain::DomainData,
@@ -45,15 +47,17 @@ pub(crate) use for_kind;
 
 impl Domain {
     pub fn rgp_statuses(&self) -> Vec<RgpStatus> {
+        self.rgp_ends().into_keys().collect()
+    }
+
+    /// Of two grace periods of one kind, the later counts.
+    fn rgp_ends(&self) -> BTreeMap<RgpStatus, Time> {
         let phase = self.deletion.as_ref().map(|deletion| match deletion.phase {
-            Phase::Redemption => RgpStatus::RedemptionPeriod,
-            Phase::PendingRestore => RgpStatus::PendingRestore,
-            Phase::PendingDelete => RgpStatus::PendingDelete,
+            Phase::Redemption => (RgpStatus::RedemptionPeriod, deletion.until),
+            Phase::PendingRestore => (RgpStatus::PendingRestore, deletion.until),
+            Phase::PendingDelete => (RgpStatus::PendingDelete, deletion.until),
         });
-        let mut statuses: Vec<_> = self.data.graces.iter().map(|grace| grace.status).chain(phase).collect();
-        statuses.sort();
-        statuses.dedup();
-        statuses
+        self.data.graces.iter().map(|grace| (grace.status, grace.until)).chain(phase).collect()
     }
 }
 
@@ -77,6 +81,7 @@ impl Data for DomainData {
             hosts: domain.related.subordinate_hosts.clone(),
             dnssec: data.dnssec.clone(),
             rgp_statuses: domain.rgp_statuses(),
+            rgp_ends: domain.rgp_ends(),
         })
     }
 

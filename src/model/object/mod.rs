@@ -4,6 +4,7 @@ pub mod contact;
 pub mod domain;
 pub mod host;
 pub mod info;
+pub mod kept;
 pub mod kinds;
 pub mod record;
 pub mod transfer;

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use super::{
     domain::DomainData,
     info::{Details, Info},
+    kept::Kept,
     transfer::Transfer,
 };
 use crate::model::{
@@ -20,6 +21,7 @@ use crate::model::{
         name::DomainName,
         refusal::{Code, Refusal},
         roid::Roid,
+        shape::is_default,
         status::{Lock, Prohibition, Status, StatusRules, Statuses},
         text::{ClientId, TrId},
         time::Time,
@@ -75,6 +77,8 @@ pub struct Object<T> {
     pub transfer: Option<Transfer>,
     /// When the last domain stopped using this host or contact.
     pub released_at: Option<Time>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub kept: Kept,
     pub data: T,
     #[serde(skip)]
     pub related: Related,
@@ -190,6 +194,7 @@ impl<T: Data> Object<T> {
             updated_by: self.updated_by.clone(),
             updated_at: self.updated_at,
             transferred_at: self.transferred_at,
+            kept: self.kept.clone(),
         }
     }
 

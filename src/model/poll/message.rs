@@ -12,6 +12,7 @@ use crate::model::{
     },
     value::{
         key::Key,
+        name::DomainName,
         text::{ClientId, TrId, TransactionId},
         time::Time,
     },
@@ -42,6 +43,12 @@ pub enum Content {
         completion: Completion,
     },
     ChangeRequest(Box<ChangeRequestInfo>),
+    /// A restore has been requested, and its report is awaited.
+    RestorePending {
+        name: DomainName,
+        requested_at: Time,
+        report_due: Time,
+    },
     /// Nothing but the text.
     Notice,
 }
@@ -148,6 +155,7 @@ impl Queued {
             Content::ChangeRequest(request) => {
                 (None, Some(("change_request".to_owned(), request.id.to_string())))
             }
+            Content::RestorePending { name, .. } => (None, about(&Key::Domain(name.clone()))),
             Content::Notice => (None, None),
         };
         let (kind, name) = subject.unzip();

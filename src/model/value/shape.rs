@@ -81,3 +81,8 @@ pub fn overlay(base: &mut Value, over: Value) {
         (base, over) => *base = over,
     }
 }
+
+/// For a field that is left out of the stored form while it has nothing to say.
+pub fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}

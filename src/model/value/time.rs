@@ -38,6 +38,15 @@ impl Time {
         self.utc().date_naive()
     }
 
+    /// In RFC 3339, at this many seconds east of UTC. An offset that XML Schema cannot write gives UTC.
+    pub fn written(self, offset: i32, whole_seconds: bool) -> String {
+        let fits = offset % 60 == 0 && self <= Self::from_millis(Self::LAST - DAY);
+        let zone =
+            chrono::FixedOffset::east_opt(offset).filter(|_| fits).unwrap_or(chrono::Offset::fix(&Utc));
+        let seconds = if whole_seconds { SecondsFormat::Secs } else { SecondsFormat::Millis };
+        self.utc().with_timezone(&zone).to_rfc3339_opts(seconds, true)
+    }
+
     pub fn plus_months(self, months: u32) -> Self {
         let later = self.utc().checked_add_months(Months::new(months));
         Self::from_millis(later.map_or(Self::LAST, |time| time.timestamp_millis()))

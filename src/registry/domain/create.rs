@@ -32,6 +32,14 @@ impl Flow<'_> {
                 .under(Rule::Reserved)
                 .into());
         }
+        if self.by_registrar()
+            && zone.idn_table_required
+            && new.name.starts_with("xn--")
+            && new.kept.idn_table.is_none()
+        {
+            let reason = format!("{} is an IDN, and its create must name its language or table", new.name);
+            return Err(Code::Missing.because(reason).field("name").under(Rule::IdnTagMissing).into());
+        }
         self.add_placeholders(zone, &origin.sponsor, &mut new).await?;
         let created_at = origin.created_at.unwrap_or(self.now);
         let data = DomainData {
@@ -46,6 +54,7 @@ impl Flow<'_> {
             report_until: None,
         };
         let mut domain = self.new_object(origin, data).await?;
+        domain.kept = new.kept;
         let data = &mut domain.data;
 
         self.permit_period(zone, new.period)?;

@@ -35,6 +35,8 @@ impl Flow<'_> {
         if let Some(current) = current
             && let day = current.day_of(before.data.expires_at)
             && day != current.date
+ // A client may copy the day from a time that was written with an offset.
+ && !self.policy.dialect.time(before.data.expires_at).starts_with(&current.date.to_string())
         {
             let place = if current.utc_offset_minutes == 0 { "UTC" } else { "that time zone" };
             let reason = format!("curExpDate is {}, but {key} expires on {day} in {place}", current.date);

@@ -4,7 +4,10 @@ use crate::{
     model::{
         object::kinds::Domain,
         outcome::Outcome,
-        poll::change::Alteration,
+        poll::{
+            change::Alteration,
+            message::{Content, Message},
+        },
         value::{
             grace::{Phase, RestoreOp, RgpStatus},
             key::Key,
@@ -65,6 +68,12 @@ impl Flow<'_> {
             (Phase::PendingDelete, _) => return refuse("is past its redemption period"),
         };
         self.alter(&before, domain, Alteration::Restore(op)).await?;
+        if matches!(outcome, Outcome::RestoreRequested(_)) && self.policy.offers("rgp-poll") {
+            let text = format!("The restore of {key} awaits its report.");
+            let content =
+                Content::RestorePending { name: before.data.name, requested_at: self.now, report_due };
+            self.send(&before.sponsor, &[Message { queued_at: self.now, text, content }]).await?;
+        }
         Ok(outcome)
     }
 

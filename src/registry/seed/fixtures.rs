@@ -75,7 +75,8 @@ impl Registry {
         options: LoadOptions,
         key: Option<Idempotency>,
     ) -> Result<Loaded> {
-        let (loadable, progress) = (Loadable::new(file, &self.passwords).await?, self.progress.clone());
+        let (loadable, progress) =
+            (Loadable::new(file, &self.passwords, &self.configured.profile).await?, self.progress.clone());
         self.transact_once(Actor::clock(), key, move |flow| {
             Box::pin(async move { flow.load(&loadable, options, &progress).await })
         })

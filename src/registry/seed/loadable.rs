@@ -5,7 +5,7 @@ use crate::{
         command::Command,
         draft::{Draft, FixtureFile},
         flaw::{Flaw, SKIP},
-        registrar::Registrar,
+        registrar::{Profile, Registrar},
         value::{refusal::Refusal, text::ClientId, time::Time},
     },
     registry::{error::Result, passwords::Passwords},
@@ -18,10 +18,10 @@ pub struct Loadable {
 }
 
 impl Loadable {
-    pub async fn new(file: FixtureFile, passwords: &Passwords) -> Result<Self> {
+    pub async fn new(file: FixtureFile, passwords: &Passwords, base: &Profile) -> Result<Self> {
         let mut registrars = Vec::new();
         for new in &file.fixtures.registrars {
-            registrars.push(passwords.hashed(new).await?);
+            registrars.push(passwords.hashed(new, base).await?);
         }
         Ok(Self { file, registrars })
     }

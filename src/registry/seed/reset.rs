@@ -9,7 +9,7 @@ use crate::{
             record::{Data, Object},
         },
         poll::change::Purge,
-        registrar::{Profile, Registrar},
+        registrar::Registrar,
         value::{
             key::{Key, Kind},
             text::{ClientId, Literal, Who},
@@ -77,7 +77,8 @@ impl Flow<'_> {
         }
         self.tx.clear_registrar(id).await?;
         let declared = origins.registrars.iter().find(|registrar| registrar.id == *id).cloned();
-        self.put_registrar(&declared.unwrap_or(Registrar { profile: Profile::default(), ..held })).await?;
+        self.put_registrar(&declared.unwrap_or(Registrar { profile: self.policy.profile.clone(), ..held }))
+            .await?;
         for loadable in &origins.fixtures {
             self.load_fixtures(loadable, Some(id), progress).await?;
         }

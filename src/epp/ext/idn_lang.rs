@@ -1,0 +1,26 @@
+//! Verisign's idnLang, which names the language of a new IDN.
+
+use crate::{
+    epp::{
+        schema::{Simple, Type},
+        seam::{Reading, Service, misplaced},
+        value::Result,
+        xml::{Element, Namespace, Ns},
+    },
+    model::command::Command,
+};
+
+const NS: Ns = Ns::Known(&Namespace::new("idnLang", "http://www.verisign.com/epp/idnLang-1.0"));
+
+pub const SERVICE: Service = Service {
+    needs: Some("domain"),
+    commands: &[("tag", Type::text(Simple::LANGUAGE))],
+    read,
+    ..Service::extension("idn-lang", &NS)
+};
+
+fn read(tag: &Element, reading: &mut Reading) -> Result<()> {
+    let Some(Command::CreateDomain(_, new)) = reading.command() else { return Err(misplaced(tag)) };
+    new.kept.idn_table = Some(tag.value()?);
+    Ok(())
+}

@@ -1,0 +1,60 @@
+//! Verisign's namestoreExt, with which every domain and host command says which zone it is for.
+
+use crate::{
+    epp::{
+        mapping::common::{DOMAIN, HOST},
+        schema::{Simple, Type, one},
+        seam::{Reading, Service, Subject, Writing},
+        value::Result,
+        xml::{Element, Namespace, Ns},
+    },
+    model::value::{
+        key::Key,
+        refusal::{Code, Refusal, Rule},
+    },
+};
+
+const NS: Ns = Ns::Known(&Namespace::new("namestoreExt", "http://www.verisign-grs.com/epp/namestoreExt-1.1"));
+
+pub const SERVICE: Service = Service {
+    commands: &[("namestoreExt", Type::sequence(&[one("subProduct", &Type::text(Simple::Token(1, 64)))]))],
+    read: |_, _| Ok(()),
+    finish,
+    write,
+    ..Service::extension("namestore", &NS)
+};
+
+/// Hosts are shared by the zones, and one check can ask about several, so neither must match.
+fn finish(own: Option<&Element>, reading: &mut Reading) -> Result<()> {
+    let Some(own) = own else {
+        if ![DOMAIN, HOST].contains(&reading.object.ns) {
+            return Ok(());
+        }
+        let why = "needs <namestoreExt:namestoreExt>, with its zone as subProduct";
+        return Err(reading.object.reject(Code::Policy, why).under(Rule::SubProductMissing));
+    };
+    let product = own.need("subProduct")?;
+    let Some(zone) = reading.policy.zone_called(&product.token()) else {
+        return Err(product.reject(Code::Policy, "is not a zone served here").under(Rule::SubProductUnknown));
+    };
+    match reading.key() {
+        Some(Key::Domain(name)) if name.parent() != *zone => Err(product
+            .reject(Code::Policy, format_args!("is not the zone of {name}"))
+            .under(Rule::SubProductMismatch)),
+        _ => Ok(()),
+    }
+}
+
+fn write(writing: &mut Writing) {
+    writing.extensions.extend(match writing.subject {
+        Subject::Refusal(Refusal {
+            rule: Some(Rule::SubProductMissing | Rule::SubProductUnknown | Rule::SubProductMismatch),
+            ..
+        }) => Some(NS.element("nsExtErrData").child(NS.leaf("msg", "Invalid sub-product").attr("code", 1))),
+        Subject::Outcome(_) => {
+            let product = writing.asked.and_then(|asked| asked.get("subProduct"));
+            product.map(|product| NS.element("namestoreExt").child(NS.leaf("subProduct", product.token())))
+        }
+        _ => None,
+    });
+}

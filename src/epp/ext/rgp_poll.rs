@@ -1,0 +1,23 @@
+//! Verisign's poll message for a restore that awaits its report.
+
+use crate::{
+    epp::{
+        seam::{Service, Writing},
+        xml::{Namespace, Ns},
+    },
+    model::{poll::message::Content, value::grace::RgpStatus},
+};
+
+const NS: Ns = Ns::Known(&Namespace::new("rgp-poll", "http://www.verisign.com/epp/rgp-poll-1.0"));
+
+pub const SERVICE: Service = Service { needs: Some("domain"), write, ..Service::object("rgp-poll", &NS) };
+
+fn write(writing: &mut Writing) {
+    if let Some(Content::RestorePending { name, requested_at, report_due }) = writing.subject.content() {
+        let data = (NS.element("pollData").child(NS.leaf("name", name)))
+            .child(NS.element("rgpStatus").attr("s", RgpStatus::PendingRestore))
+            .child(NS.leaf("reqDate", requested_at))
+            .child(NS.leaf("reportDueDate", report_due));
+        writing.data.push(data);
+    }
+}

@@ -1,0 +1,144 @@
+//! How a registry words and spells its answers. Nothing here changes what a command does.
+
+use std::collections::BTreeMap;
+
+use serde::Deserialize;
+
+use super::{
+    object::transfer::TransferStatus,
+    poll::message::{Content, Message},
+    value::{
+        refusal::{Code, Refusal, Rule},
+        text::{self, ClientId, FreeText, Literal, checked_text},
+        time::Time,
+        time_zone::TimeZone,
+    },
+};
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Dialect {
+    /// The greeting's `svID`.
+    pub server_id: ServerId,
+    /// Names are in capitals in info, renew, transfer and poll data.
+    pub upper_case_names: bool,
+    /// Times carry this place's offset, in place of `Z`.
+    pub time_zone: Option<TimeZone>,
+    pub whole_seconds: bool,
+    /// A result's `msg` and each `status` have `lang="en"`.
+    pub lang_attributes: bool,
+    /// Each `rgpStatus` has the text `endDate=` and its end.
+    pub grace_end_dates: bool,
+    /// A change poll shows only a domain's name, ROID, statuses, registrant, sponsor, `upDate` and DNSSEC data.
+    pub short_snapshots: bool,
+    /// The `acID` of a transfer that the server has approved.
+    pub server_acting_id: Option<ClientId>,
+    /// The trnData of a poll message has an `exDate`.
+    pub polled_transfer_expiry: bool,
+    /// A message's `msgQ` has a `qDate`.
+    pub queue_dates: bool,
+    /// With `false`, a refusal has `<undef/>` in place of the element that it is about.
+    pub quote_refusals: bool,
+    /// The result's text for a login.
+    pub login_text: Option<FreeText>,
+    /// The result's text for a poll message.
+    pub poll_text: Option<FreeText>,
+    /// In a text, `{reason}` stands for a change poll's reason. An empty text leaves `msg` out.
+    pub messages: BTreeMap<Occasion, MessageText>,
+    pub refusals: BTreeMap<Rule, Wording>,
+}
+
+checked_text!(ServerId, |text| text::line(text, 3, 64));
+checked_text!(MessageText, |text| text::line(text, 0, 255));
+
+impl Default for Dialect {
+    fn default() -> Self {
+        Self {
+            server_id: ServerId::literal("epp-sandbox"),
+            upper_case_names: false,
+            time_zone: None,
+            whole_seconds: false,
+            lang_attributes: false,
+            grace_end_dates: false,
+            short_snapshots: false,
+            server_acting_id: None,
+            polled_transfer_expiry: true,
+            queue_dates: true,
+            quote_refusals: true,
+            login_text: None,
+            poll_text: None,
+            messages: BTreeMap::new(),
+            refusals: BTreeMap::new(),
+        }
+    }
+}
+
+/// What a poll message tells of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Occasion {
+    Change,
+    TransferRequested,
+    TransferApproved,
+    TransferRejected,
+    TransferCancelled,
+    TransferServerApproved,
+    PendingAction,
+    RestoreRequested,
+}
+
+/// A registry's own code and reason for a refusal. In the reason, `{ZONE}` is the zone in capitals.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Wording {
+    pub code: Option<Code>,
+    pub reason: Option<FreeText>,
+}
+
+impl Dialect {
+    pub fn check(&self) -> Result<(), &'static str> {
+        match self.refusals.values().filter_map(|wording| wording.code).all(|code| code.number() >= 2000) {
+            true => Ok(()),
+            false => Err("a refusal's code must be 2000 or more"),
+        }
+    }
+
+    /// Gives a message this registry's text for it, if it has one.
+    pub fn reword(&self, message: &mut Message) {
+        let mut reason = None;
+        let occasion = match &message.content {
+            Content::ChangePoll(change) => {
+                reason = change.attribution.reason.as_deref();
+                Occasion::Change
+            }
+            Content::Transfer { transfer, .. } => match transfer.status {
+                TransferStatus::Pending => Occasion::TransferRequested,
+                TransferStatus::ClientApproved => Occasion::TransferApproved,
+                TransferStatus::ClientRejected => Occasion::TransferRejected,
+                TransferStatus::ClientCancelled | TransferStatus::ServerCancelled => {
+                    Occasion::TransferCancelled
+                }
+                TransferStatus::ServerApproved => Occasion::TransferServerApproved,
+            },
+            Content::PendingAction { .. } => Occasion::PendingAction,
+            Content::RestorePending { .. } => Occasion::RestoreRequested,
+            _ => return,
+        };
+        if let Some(text) = self.messages.get(&occasion) {
+            message.text = text.replace("{reason}", reason.unwrap_or(&message.text));
+        }
+    }
+
+    /// Gives a refusal this registry's code and reason, if it has them, and then says what it was before.
+    pub fn reword_refusal(&self, refusal: &mut Refusal, zone: impl FnOnce() -> String) -> Option<String> {
+        let Wording { code, reason } = self.refusals.get(&refusal.rule?)?;
+        let plain = format!("in plain words: {}", refusal.reason);
+        refusal.code = code.unwrap_or(refusal.code);
+        refusal.reason = reason.as_ref()?.replace("{ZONE}", &zone().to_ascii_uppercase());
+        Some(plain)
+    }
+
+    pub fn time(&self, time: Time) -> String {
+        time.written(self.time_zone.as_ref().map_or(0, |zone| zone.offset_at(time)), self.whole_seconds)
+    }
+}

@@ -1,0 +1,19 @@
+//! What extensions keep on an object. It is stored, exported and shown with the rest of the object.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::model::value::text::{self, checked_text};
+
+checked_text!(
+    /// A registry's own name for a language or script, such as `GER`.
+    IdnTable,
+    |text| text::token(text, 1, 255)
+);
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Kept {
+    /// The table that an IDN was registered under.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub idn_table: Option<IdnTable>,
+}

@@ -31,6 +31,10 @@ impl Action {
     actions! {
         /// Locks a domain for a URS case.
         urs_lock() => "urs-lock" {};
+        /// Approves the command that is under review.
+        approve() => "approve" {};
+        /// Rejects the command that is under review.
+        reject() => "reject" {};
         /// Locks a domain and delegates it to the URS provider.
         urs_suspend() => "urs-suspend" {};
         /// Undoes a URS lock or suspension.

@@ -60,7 +60,10 @@ impl From<Rejection> for Response {
 
 impl From<Outcome> for Response {
     fn from(outcome: Outcome) -> Self {
-        let waits = matches!(outcome, Outcome::Pending | Outcome::TransferRequested(..) | Outcome::Linked(_));
+        let waits = matches!(
+            outcome,
+            Outcome::Pending | Outcome::TransferRequested(..) | Outcome::Linked(_) | Outcome::Reviewed(_)
+        );
         Self { subject: Subject::Outcome(outcome), ..if waits { Code::Pending } else { Code::Ok }.into() }
     }
 }

@@ -18,7 +18,7 @@ use crate::model::{
         key::{Key, Kind},
         name::DomainName,
         shape::nullable,
-        status::Lock,
+        status::{Lock, StatusEntry},
         text::{ClientId, ContactId, Language, Literal, Reason, Who},
         time::{MonthDay, Period, Years},
     },
@@ -78,10 +78,20 @@ pub struct Action {
 impl Action {
     pub fn read(&self, mut fields: Fields) -> Result<(Actor, Maker)> {
         let actor = actor(&mut fields, self.who, Some(self.reason))?;
+        let is_set =
+            |name| fields.get(name).is_some_and(|it| ![json!(null), json!(false), json!([])].contains(it));
         // RFC 8590 §2.1 requires an `op` of a custom operation, and gives an update none.
-        match (self.name, fields.get("op").is_some_and(|op| !op.is_null())) {
+        match (self.name, is_set("op")) {
             ("custom", false) => Err(Failure::invalid("op", "a custom operation needs a name")),
             ("update", true) => Err(Failure::invalid("op", "an update has no op; use the custom action")),
+            ("delete" | "auto-delete", _)
+                if is_set("statuses") && (self.kind != Kind::Domain || is_set("purge")) =>
+            {
+                Err(Failure::invalid(
+                    "statuses",
+                    "only a domain that is deleted without purge takes statuses",
+                ))
+            }
             _ => Ok((actor, (self.read)(fields)?)),
         }
     }
@@ -125,6 +135,18 @@ struct Delete {
     /// The object is gone at once, and is never pendingDelete.
     #[serde(default)]
     purge: bool,
+    /// Statuses that a domain gets as it is deleted, such as `serverHold`.
+    #[serde(default)]
+    statuses: Vec<StatusEntry>,
+}
+
+impl Delete {
+    fn command(self, object: Key, automatic: bool) -> Option<Command> {
+        Some(match self.statuses.is_empty() {
+            true => Command::Delete { object, automatic, purge: self.purge },
+            false => Command::Withhold { name: name(object)?, automatic, statuses: self.statuses },
+        })
+    }
 }
 
 #[derive(Clone, Deserialize, JsonSchema)]
@@ -222,13 +244,13 @@ fn of_every_kind(kind: Kind) -> Vec<Action> {
             kind,
             ("delete", "Delete, or with purge, remove at once", OPERATOR, "Registry delete"),
             json!({"purge": false}),
-            |object, Delete { purge }| Some(Command::Delete { object, automatic: false, purge }),
+            |object, it: Delete| it.command(object, false),
         ),
         action(
             kind,
             ("auto-delete", "Delete as the registry's batch does", BATCH, "Automatic delete"),
             json!({"purge": false}),
-            |object, Delete { purge }| Some(Command::Delete { object, automatic: true, purge }),
+            |object, it: Delete| it.command(object, true),
         ),
         action(
             kind,
@@ -315,6 +337,18 @@ fn of_domains() -> Vec<Action> {
             ("restore", "Request or report a restore", OPERATOR, "Registry restore"),
             json!({}),
             |key, Restore { op }| Some(Command::Restore(name(key)?, op)),
+        ),
+        action(
+            kind,
+            ("approve", "Approve the command that is under review", OPERATOR, "Approved on review"),
+            json!({}),
+            |key, NoFields {}| Some(Command::Decide(name(key)?, true)),
+        ),
+        action(
+            kind,
+            ("reject", "Reject the command that is under review", OPERATOR, "Rejected on review"),
+            json!({}),
+            |key, NoFields {}| Some(Command::Decide(name(key)?, false)),
         ),
     ]
 }

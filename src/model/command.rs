@@ -88,6 +88,14 @@ pub enum Command {
     Lock(Key, Lock),
     Unlock(Key, Lock),
     Suspend(DomainName, Suspension),
+    /// Approves, or with `false` rejects, the command that is under review.
+    Decide(DomainName, bool),
+    /// An operator's delete that also sets these statuses.
+    Withhold {
+        name: DomainName,
+        automatic: bool,
+        statuses: Vec<StatusEntry>,
+    },
 }
 
 impl Command {
@@ -100,6 +108,8 @@ impl Command {
             | Self::AutoRenew(name)
             | Self::Sync(name, _)
             | Self::Restore(name, _)
+            | Self::Decide(name, _)
+            | Self::Withhold { name, .. }
             | Self::Suspend(name, _) => Key::Domain(name.clone()),
             Self::CreateHost(_, NewHost { name, .. }) | Self::UpdateHost(name, _) => Key::Host(name.clone()),
             Self::CreateContact(_, ContactData { id, .. }, _) | Self::UpdateContact(id, _) => {

@@ -32,6 +32,8 @@ pub enum Outcome {
     Transfer(Key, Transfer),
     /// Recorded in a change request, with what the command would come to if it ran now.
     Linked(Box<Outcome>),
+    /// Held for review, with what the command came to, or would come to if it ran now.
+    Reviewed(Box<Outcome>),
     /// Whether each id is taken.
     ChangeRequestsChecked(Vec<(ChangeRequestId, bool)>),
     ChangeRequestInfo(Box<ChangeRequestInfo>),

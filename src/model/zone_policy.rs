@@ -66,6 +66,28 @@ pub struct ZonePolicy {
     pub dnssec: DnssecRules,
     /// A registrar's create of an IDN must name its language or table.
     pub idn_table_required: bool,
+    /// A registrar's commands on a domain that get 1001, and wait for approval.
+    pub review: BTreeSet<Reviewed>,
+    pub review_period: Span,
+    /// What the clock does at the end of that period.
+    pub review_outcome: ReviewOutcome,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum Reviewed {
+    Create,
+    Update,
+    Renew,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum ReviewOutcome {
+    Approve,
+    Reject,
+    /// Only the operator decides.
+    Wait,
 }
 
 checked_text!(
@@ -183,6 +205,9 @@ impl Default for ZonePolicy {
             auth_info: AuthInfoRules::default(),
             dnssec: DnssecRules::default(),
             idn_table_required: false,
+            review: BTreeSet::new(),
+            review_period: Span::days(5),
+            review_outcome: ReviewOutcome::Approve,
         }
     }
 }

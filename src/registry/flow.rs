@@ -8,6 +8,7 @@ use crate::{
         actor::Actor,
         command::{Command, Origin},
         object::{
+            info::Info,
             kinds::for_kind,
             record::{Data, Object, Related},
         },
@@ -22,6 +23,7 @@ use crate::{
             text::{ClientId, Literal, Reason},
             time::Time,
         },
+        zone_policy::Reviewed,
     },
     store::{Conn, Tx, Work},
 };
@@ -37,6 +39,8 @@ pub struct Flow<'t> {
     pub queued: Vec<Queued>,
     /// Something was scheduled for this very instant.
     pub made_due: bool,
+    /// What the sponsor last saw of an object whose next change also ends a pending status.
+    pub last_shown: Option<Box<Info>>,
 }
 
 /// Who hears of the changes that a flow makes.
@@ -65,12 +69,21 @@ impl<'t> Flow<'t> {
             audience: Audience::Others,
             queued: Vec::new(),
             made_due: false,
+            last_shown: None,
         }
     }
 
     pub fn execute(&mut self, command: Command) -> Work<'_, Result<Outcome>> {
         let key = command.object();
         Box::pin(async move {
+            let review = match &command {
+                Command::UpdateDomain(name, _) => self.new_review(name, Reviewed::Update),
+                Command::Renew { name, .. } => self.new_review(name, Reviewed::Renew),
+                _ => None,
+            };
+            if let Some(review) = review {
+                return self.hold(review, command).await;
+            }
             match command {
                 Command::CreateDomain(origin, new) => self.create_domain(origin, new).await,
                 Command::CreateHost(origin, new) => self.create_host(origin, new).await,
@@ -87,6 +100,10 @@ impl<'t> Flow<'t> {
                 Command::Sync(_, day) => self.sync(&key, day).await,
                 Command::Restore(_, op) => self.restore(&key, op).await,
                 Command::Suspend(_, suspension) => self.suspend(&key, suspension).await,
+                Command::Decide(_, approve) => self.decide(&key, approve).await,
+                Command::Withhold { automatic, statuses, .. } => {
+                    self.withhold(&key, automatic, &statuses).await
+                }
                 Command::Delete { automatic, purge, .. } => {
                     for_kind!(key.kind(), T => self.delete::<T>(&key, automatic, purge).await)
                 }
@@ -227,6 +244,7 @@ impl<'t> Flow<'t> {
             deletion: None,
             transfer: None,
             released_at: None,
+            review: None,
             kept: Default::default(),
             data,
             related: Related { subordinate_hosts, ..Related::default() },

@@ -53,9 +53,14 @@ impl Flow<'_> {
             self.save(after).await?;
         }
         self.relink(&after.key(), &before.data.links(), &after.data.links()).await?;
+        let shown = self.last_shown.take_if(|shown| shown.roid == before.roid);
         self.report(
             &after.key(),
-            Effect::Altered { how, before: before.info().into(), after: after.info().into() },
+            Effect::Altered {
+                how,
+                before: shown.unwrap_or_else(|| before.info().into()),
+                after: after.info().into(),
+            },
         )
         .await
     }

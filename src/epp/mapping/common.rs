@@ -156,6 +156,9 @@ fn outcome_data(kind: Kind, outcome: &Outcome, dialect: &Dialect, waits: bool) -
         {
             Some(transfer_data(key, transfer, dialect))
         }
+        Outcome::Reviewed(held) => {
+            outcome_data(kind, held, dialect, !matches!(**held, Outcome::Created { .. }))
+        }
         Outcome::Linked(rehearsed) => outcome_data(kind, rehearsed, dialect, true),
         _ => None,
     }

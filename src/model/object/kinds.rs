@@ -17,7 +17,7 @@ use crate::model::{
         name::DomainName,
         time::Time,
     },
-    zone_policy::Expiry,
+    zone_policy::{Expiry, ReviewOutcome},
 };
 
 pub type Domain = Object<DomainData>;
@@ -93,7 +93,9 @@ impl Data for DomainData {
             Expiry::Renew if data.suspended.is_none() => (data.expires_at, Event::AutoRenew),
             _ => (data.expires_at.plus(zone.expiry_delay), Event::AutoDelete),
         };
-        data.graces.iter().map(|grace| (grace.until, Event::GraceEnd)).chain([expiry]).min()
+        let review = domain.review.as_ref().filter(|_| zone.review_outcome != ReviewOutcome::Wait);
+        let review = review.map(|review| (review.until, Event::ReviewEnd));
+        data.graces.iter().map(|grace| (grace.until, Event::GraceEnd)).chain([expiry]).chain(review).min()
     }
 
     fn links(&self) -> Vec<Key> {

@@ -7,4 +7,5 @@ pub mod info;
 pub mod kept;
 pub mod kinds;
 pub mod record;
+pub mod review;
 pub mod transfer;

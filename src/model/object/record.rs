@@ -9,6 +9,7 @@ use super::{
     domain::DomainData,
     info::{Details, Info},
     kept::Kept,
+    review::Review,
     transfer::Transfer,
 };
 use crate::model::{
@@ -75,6 +76,8 @@ pub struct Object<T> {
     pub deletion: Option<Deletion>,
     /// The latest transfer, pending or not.
     pub transfer: Option<Transfer>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub review: Option<Review>,
     /// When the last domain stopped using this host or contact.
     pub released_at: Option<Time>,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -107,6 +110,7 @@ pub struct Deletion {
 pub enum Event {
     GraceEnd,
     TransferApproval,
+    ReviewEnd,
     AutoRenew,
     AutoDelete,
     RedemptionEnd,
@@ -131,7 +135,7 @@ impl<T: Data> Object<T> {
         } else if self.pending_transfer().is_some() || self.related.superordinate_in_transfer {
             Some(Status::PendingTransfer)
         } else {
-            None
+            self.review.as_ref().map(Review::status)
         }
     }
 

@@ -77,6 +77,8 @@ impl Status {
         match pending {
             Self::PendingDelete => Prohibition::Delete.statuses().contains(&self),
             Self::PendingTransfer => Prohibition::Transfer.statuses().contains(&self),
+            Self::PendingUpdate => Prohibition::Update.statuses().contains(&self),
+            Self::PendingRenew => Prohibition::Renew.statuses().contains(&self),
             _ => false,
         }
     }

@@ -14,6 +14,7 @@ use crate::{
             grace::RgpStatus,
             refusal::{Code, Rule},
         },
+        zone_policy::Reviewed,
     },
     registry::{
         error::Result,
@@ -86,12 +87,15 @@ impl Flow<'_> {
             self.age(&mut domain);
         }
 
+        domain.review = self.new_review(&domain.data.name, Reviewed::Create);
+
         self.insert(&domain).await?;
         self.take_over_hosts(&domain).await?;
-        Ok(Outcome::Created {
+        let created = Outcome::Created {
             object: domain.key(),
             at: created_at,
             expires_at: Some(domain.data.expires_at),
-        })
+        };
+        Ok(if domain.review.is_some() { Outcome::Reviewed(created.into()) } else { created })
     }
 }

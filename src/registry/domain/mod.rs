@@ -4,5 +4,6 @@ mod create;
 mod delegation;
 mod renew;
 mod restore;
+mod review;
 mod update;
 mod urs;

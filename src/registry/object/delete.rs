@@ -17,7 +17,7 @@ use crate::{
             grace::{Phase, RgpStatus},
             key::Key,
             refusal::{Code, Refusal, Rule},
-            status::Prohibition,
+            status::{Prohibition, StatusEntry},
         },
     },
     registry::{
@@ -41,9 +41,18 @@ impl Flow<'_> {
             self.purge(object, if automatic { Purge::AutoDelete } else { Purge::Delete }).await?;
             return Ok(Outcome::Done);
         }
-        self.begin_deletion(object, if automatic { Alteration::AutoDelete } else { Alteration::Delete })
-            .await?;
+        self.begin_deletion(object, automatic, &[]).await?;
         Ok(Outcome::Pending)
+    }
+
+    pub async fn withhold(
+        &mut self,
+        key: &Key,
+        automatic: bool,
+        statuses: &[StatusEntry],
+    ) -> Result<Outcome> {
+        let domain: Domain = self.load_own(key).await?;
+        self.begin_deletion(domain, automatic, statuses).await.map(|_| Outcome::Pending)
     }
 
     /// Takes a domain's subordinate hosts away, unless one is in use or may not be deleted.
@@ -69,16 +78,22 @@ impl Flow<'_> {
                 let reason = format!("{key} is not pendingDelete; delete it first, or set `force`");
                 return Err(Code::StatusProhibits.because(reason).into());
             }
-            object = self.begin_deletion(object, Alteration::AutoDelete).await?;
+            object = self.begin_deletion(object, true, &[]).await?;
         }
         self.purge(object, Purge::AutoPurge).await?;
         Ok(Outcome::Done)
     }
 
-    async fn begin_deletion<T: Data>(&mut self, object: Object<T>, how: Alteration) -> Result<Object<T>> {
+    async fn begin_deletion<T: Data>(
+        &mut self,
+        object: Object<T>,
+        automatic: bool,
+        statuses: &[StatusEntry],
+    ) -> Result<Object<T>> {
         object.require_live("a second delete")?;
+        let object = self.cancel_review(object).await?;
         let before = self.cancel_pending_transfer(object).await?;
-        let mut object = before.clone();
+        let mut object = Object { review: None, ..before.clone() };
         let (phase, length) = match object.data.as_domain() {
             Some(domain) => {
                 domain.close_graces(|grace| grace.status != RgpStatus::AddPeriod);
@@ -93,12 +108,17 @@ impl Flow<'_> {
             until: self.now.plus(length),
             command: awaited.then(|| self.actor.trid.clone()),
         });
-        self.alter(&before, object, how).await
+        let rules = object.status_rules(false);
+        for entry in statuses.iter().filter(|entry| !before.statuses.contains(entry.status)) {
+            object.statuses.add(entry, rules)?;
+        }
+        self.alter(&before, object, if automatic { Alteration::AutoDelete } else { Alteration::Delete }).await
     }
 
     /// Tells of what depends on the object before the object itself, so that a registrar who
     /// applies the messages in order never holds a reference to something that is gone.
     pub async fn purge<T: Data>(&mut self, object: Object<T>, how: Purge) -> Result<()> {
+        let object = self.cancel_review(object).await?;
         let object = self.cancel_pending_transfer(object).await?;
         let key = object.key();
         let mut hosts: Vec<Host> = Vec::new();

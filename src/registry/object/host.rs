@@ -10,7 +10,7 @@ use crate::{
         },
         outcome::Outcome,
         poll::change::Alteration,
-        value::{key::Key, name::DomainName, refusal::Code, text::ClientId},
+        value::{key::Key, name::DomainName, refusal::Code, status::Status, text::ClientId},
     },
     registry::{
         error::Result,
@@ -105,6 +105,12 @@ impl Flow<'_> {
         if domain.sponsor != *sponsor {
             let reason = format!("{} is under {name}, which another registrar sponsors", host.name);
             return Err(Code::Authorization.because(reason).field("name").into());
+        }
+        if self.by_registrar() && domain.pending() == Some(Status::PendingCreate) {
+            return Err(domain
+                .prohibited_by(Status::PendingCreate, "subordinate hosts")
+                .field("name")
+                .into());
         }
         Ok(domain.pending_transfer().is_some())
     }

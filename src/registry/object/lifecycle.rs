@@ -9,7 +9,7 @@ use crate::{
         },
         policy::UnusedPurge,
         value::grace::Phase,
-        zone_policy::ZonePolicy,
+        zone_policy::{ReviewOutcome, ZonePolicy},
     },
     registry::{error::Result, flow::Flow},
 };
@@ -29,6 +29,11 @@ impl Flow<'_> {
             Event::TransferApproval => {
                 self.because("Transfer not answered in time");
                 return self.transfer::<T>(&key, TransferCommand::default()).await.map(drop);
+            }
+            Event::ReviewEnd => {
+                let approve = zone.review_outcome == ReviewOutcome::Approve;
+                self.because("The review period ended");
+                return self.decide(&key, approve).await.map(drop);
             }
             Event::AutoRenew => {
                 self.because("Registration expired");

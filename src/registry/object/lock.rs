@@ -5,7 +5,13 @@ use crate::{
         object::record::{Data, Object},
         outcome::Outcome,
         poll::change::Alteration,
-        value::{case::Case, key::Key, refusal::Code, status::Lock, text::CaseId},
+        value::{
+            case::Case,
+            key::Key,
+            refusal::Code,
+            status::{Lock, Status},
+            text::CaseId,
+        },
     },
     registry::{error::Result, flow::Flow},
 };
@@ -37,7 +43,10 @@ impl Flow<'_> {
             Lock::Udrp => Some(Case::udrp(CaseId::numbered("udrp", object.id))),
             Lock::Registry => None,
         });
-        // RFC 5731 §2.3 forbids serverTransferProhibited beside pendingTransfer.
+        // RFC 5731 §2.3 forbids a lock's statuses beside pendingUpdate and pendingTransfer.
+        if object.pending() == Some(Status::PendingUpdate) {
+            object = self.cancel_review(object).await?;
+        }
         let before = self.cancel_pending_transfer(object).await?;
         let mut locked = before.clone();
         locked.locks.insert(lock, self.actor.case.clone());

@@ -115,6 +115,9 @@ impl Flow<'_> {
                 .into());
         }
         object.require_live(Prohibition::Transfer)?;
+        if let Some(review) = &object.review {
+            return Err(object.prohibited_by(review.status(), Prohibition::Transfer).into());
+        }
         self.permit(object, Prohibition::Transfer)?;
 
         let since = object.transferred_at.unwrap_or(object.created_at);

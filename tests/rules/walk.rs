@@ -7,7 +7,7 @@ use rand::{RngExt, SeedableRng, rngs::Xoshiro256PlusPlus, seq::IndexedRandom};
 use crate::harness::*;
 
 tests! {
-    both: a_mirror_kept_from_messages_agrees_with_info, one_long_advance_equals_many_short_ones;
+    both: a_mirror_kept_from_messages_agrees_with_info, a_mirror_agrees_under_review, one_long_advance_equals_many_short_ones;
 }
 
 const ZONES: &str = "zones = { example = { transfer_lock = '0d' }, test = { on_expiry = 'delete', purge_unused_after = '200d' } }";
@@ -161,9 +161,17 @@ impl Mirror {
 }
 
 fn a_mirror_kept_from_messages_agrees_with_info(store: Store) {
+    mirror(store, "");
+}
+
+fn a_mirror_agrees_under_review(store: Store) {
+    mirror(store, "policy = { review = ['create', 'update', 'renew'], review_period = '3d' }");
+}
+
+fn mirror(store: Store, policy: &str) {
     for seed in 0..rounds(2, 20) {
         let transfer_change_poll = seed % 2 == 1;
-        let server = Server::with(store, &format!("{ZONES}\nregistry.transfer_change_poll = {transfer_change_poll}"));
+        let server = Server::with(store, &format!("{ZONES}\n{policy}\nregistry.transfer_change_poll = {transfer_change_poll}"));
         server.profile("ClientY", json!({"states": "after"}));
         let mut mirrors = REGISTRARS.map(|id| Mirror { id, session: server.login(id, ALL_SERVICES), objects: BTreeMap::new() });
         let (mut walk, mut messages) = (Walk(SeedableRng::seed_from_u64(seed)), 0);
@@ -173,6 +181,10 @@ fn a_mirror_kept_from_messages_agrees_with_info(store: Store) {
                 0 => server.advance(walk.pick(&["3d", "6d", "40d", "1y"])),
                 1..7 => walk.action(&server),
                 _ => walk.command(&mut mirror.session).into_iter().for_each(|key| mirror.read_back(key)),
+            }
+            if !policy.is_empty() && walk.0.random_bool(0.5) {
+                let (name, decision) = (walk.pick(&DOMAINS), walk.pick(&["approve", "approve", "approve", "reject"]));
+                assert!(server.call("POST", &format!("/domains/{name}/{decision}"), "").0 < 500);
             }
             for mirror in &mut mirrors {
                 messages += mirror.drain(transfer_change_poll);

@@ -13,7 +13,7 @@ use rand::{RngExt, SeedableRng, rngs::Xoshiro256PlusPlus};
 use crate::harness::*;
 
 tests! {
-    both: kill_9_loses_nothing, a_full_disk_is_a_clear_error [SmallDisk];
+    both: kill_9_loses_nothing, kill_9_loses_no_command_under_review, a_full_disk_is_a_clear_error [SmallDisk];
     once: the_server_recovers_from_a_postgres_restart [Cluster], a_silent_postgres_is_given_up_on [Postgres];
 }
 
@@ -28,6 +28,7 @@ struct Load {
 
 #[derive(Default)]
 struct Creates {
+    is_reviewed: bool,
     tried: usize,
     answered: Vec<String>,
 }
@@ -52,7 +53,7 @@ impl Creates {
     fn step(&mut self, session: &mut Session) -> Option<()> {
         self.tried += 1;
         let name = format!("d{}.test", self.tried);
-        answer(session, &object_command("domain", "create", &name, AUTH))?.ok();
+        answer(session, &object_command("domain", "create", &name, AUTH))?.is(if self.is_reviewed { 1001 } else { 1000 });
         self.answered.push(name);
         Some(())
     }
@@ -112,6 +113,22 @@ impl Load {
         assert_eq!(self.polls.seen.into_values().collect::<Vec<_>>(), pairs.collect::<Vec<_>>());
         assert_eq!(server.get("/registrars/ClientX")["queued"], 0);
     }
+}
+
+fn kill_9_loses_no_command_under_review(store: Store) {
+    let (mut server, mut load) = (Server::with(store, "policy.review = ['create']"), Load::default());
+    server.load_domains(&["a.example"]);
+    load.creates.is_reviewed = true;
+    for round in 0..rounds(6, 100) {
+        load.run(&mut server, 10 + round as usize % 7 * 5, Server::kill);
+        server.restart();
+    }
+    server.advance("5d");
+    let told: Vec<String> = server.y().drain().iter().map(Response::summary).collect();
+    for name in &load.creates.answered {
+        assert_eq!(told.iter().filter(|it| **it == format!("panData 1 {name}")).count(), 1, "{name}");
+    }
+    load.assert_nothing_lost(&server);
 }
 
 fn kill_9_loses_nothing(store: Store) {

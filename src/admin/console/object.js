@@ -39,6 +39,7 @@ function life(object, collection, now) {
 function allows(object, action) {
   const isLocked = (/** @type {string} */ type) => object.locks.some((/** @type {Json} */ lock) => lock.type === type);
   const isDeleted = object.statuses.includes("pendingDelete");
+  const isReviewed = ["pendingCreate", "pendingUpdate", "pendingRenew"].some((status) => object.statuses.includes(status));
   /** @type {Record<string, boolean>} */
   const rules = {
     "urs-lock": !isLocked("urs") || object.suspended,
@@ -49,6 +50,8 @@ function allows(object, action) {
     unlock: isLocked("registry"),
     restore: isDeleted && !object.rgp_statuses?.includes("pendingDelete"),
     "auto-purge": isDeleted,
+    approve: isReviewed,
+    reject: isReviewed,
   };
   return rules[action] ?? !(isDeleted && ["renew", "auto-renew", "sync", "transfer", "auto-delete"].includes(action));
 }

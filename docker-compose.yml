@@ -4,6 +4,8 @@ services:
     environment:
       - EPP_SANDBOX_DATABASE=postgres://epp:epp@postgres/epp
       - EPP_SANDBOX_DEMO=true
+      # Taken from your shell, as in `EPP_SANDBOX_PRESET=verisign docker compose up`.
+      - EPP_SANDBOX_PRESET
       # The container listens on all of its addresses, but the ports below are on the host's loopback.
       - EPP_SANDBOX_ALLOW_DEFAULT_PASSWORDS=true
     ports:

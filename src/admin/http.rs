@@ -26,12 +26,7 @@ use super::{
     route::{Intake, PREFIX, Route},
     routes,
 };
-use crate::{
-    conformance::Runs,
-    lab::{Engine, actions::actions},
-    model::limits::Limits,
-    registry::Idempotency,
-};
+use crate::{conformance::Runs, lab::Engine, model::limits::Limits, registry::Idempotency};
 
 pub struct Access {
     pub token: String,
@@ -55,7 +50,7 @@ pub async fn serve(
     tasks: TaskTracker,
 ) {
     let mut paths: BTreeMap<String, MethodRouter<Arc<App>>> = BTreeMap::new();
-    for route in routes::all() {
+    for route in routes::all(&engine.actions) {
         let Ok(filter) = MethodFilter::try_from(route.method.clone()) else { continue };
         let (methods, route) = (paths.entry(format!("{PREFIX}{}", route.path)).or_default(), Arc::new(route));
         *methods = std::mem::take(methods).on(filter, |State(app), request| handle(app, route, request));
@@ -66,7 +61,12 @@ pub async fn serve(
         .fold(Router::new(), |router, (path, methods)| router.route(&path, methods))
         .route("/healthz", get(health))
         .route("/metrics", get(metrics))
-        .route(&format!("{PREFIX}/openapi.json"), get(async || axum::Json(openapi::document(&routes::all()))))
+        .route(
+            &format!("{PREFIX}/openapi.json"),
+            get(async |State(app): State<Arc<App>>| {
+                axum::Json(openapi::document(&routes::all(&app.engine.actions)))
+            }),
+        )
         .route("/console/sign-in", post(sign_in))
         .merge(console::router())
         .fallback(unknown)
@@ -221,8 +221,13 @@ async fn unknown(State(app): State<Arc<App>>, request: Request) -> Problem {
         return problem;
     }
     let collection = path.split('/').nth(1).and_then(|collection| collection.strip_suffix('s')?.parse().ok());
-    let names: Vec<&str> =
-        actions().iter().filter(|action| Some(action.kind) == collection).map(|action| action.name).collect();
+    let names: Vec<&str> = app
+        .engine
+        .actions
+        .iter()
+        .filter(|action| Some(action.kind) == collection)
+        .map(|action| &*action.name)
+        .collect();
     Problem::not_found(match collection {
         Some(kind) => format!("there is no such route; the actions on a {kind} are {}", names.join(", ")),
         None => format!("there is no such route; {PREFIX}/openapi.json lists them"),

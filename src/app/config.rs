@@ -4,20 +4,32 @@ use std::{
     collections::{BTreeMap, BTreeSet},
     net::{Ipv4Addr, SocketAddr},
     path::{Path, PathBuf},
+    str::FromStr,
+    sync::Arc,
 };
 
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use serde::Deserialize;
 
+use super::presets;
 use crate::{
     epp::{Services, Switches, check_service_key},
-    files::saved,
+    files::saved::{self, FileError},
+    lab::{
+        actions::Action,
+        named::{ActionName, NamedAction, with_named},
+    },
     model::{
         dialect::Dialect,
+        draft::Fixtures,
         limits::Limits,
         policy::{Policy, RegistryPolicy},
         registrar::{NewRegistrar, Profile, ProfilePatch},
-        value::{moment::Moment, name::Zone, text::Literal},
+        value::{
+            moment::Moment,
+            name::Zone,
+            text::{Invalid, Literal},
+        },
         zone_policy::{NsForm, ZonePolicy},
     },
     store,
@@ -26,6 +38,8 @@ use crate::{
 #[derive(Clone, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Config {
+    /// A built-in preset's name, or a file.
+    pub preset: Option<String>,
     pub data_dir: PathBuf,
     /// SQLite in the data directory, if not given.
     pub database: Option<String>,
@@ -33,16 +47,21 @@ pub struct Config {
     pub transaction_pooler: bool,
     pub durable: bool,
     pub epp_listen: SocketAddr,
+    /// A second listener, without TLS.
+    pub epp_plain: Option<PlainAddress>,
     pub admin_listen: SocketAddr,
     pub admin_token: Option<String>,
     pub allow_default_passwords: bool,
     pub demo: bool,
+    /// What `demo` loads, in place of the usual objects.
+    pub demo_data: Option<Fixtures>,
     pub fixtures: Option<PathBuf>,
     pub log_format: LogFormat,
     pub tls: Tls,
     pub clock: ClockSettings,
     pub limits: Limits,
     pub registrars: Vec<NewRegistrar>,
+    actions: BTreeMap<ActionName, NamedAction>,
     services: Switches,
     registry: RegistryPolicy,
     dialect: Dialect,
@@ -57,6 +76,29 @@ pub enum LogFormat {
     #[default]
     Text,
     Json,
+}
+
+/// An address, or a port alone, which is then one of loopback's.
+#[derive(Clone, Copy, Deserialize)]
+#[serde(try_from = "String")]
+pub struct PlainAddress(pub SocketAddr);
+
+impl FromStr for PlainAddress {
+    type Err = Invalid;
+
+    fn from_str(text: &str) -> Result<Self, Invalid> {
+        let port = text.strip_prefix(':').unwrap_or(text).parse::<u16>();
+        let address = port.map(|port| (Ipv4Addr::LOCALHOST, port).into()).or_else(|_| text.parse());
+        address.map(Self).map_err(|_| Invalid::new("must be a port, or an address such as 127.0.0.1:7701"))
+    }
+}
+
+impl TryFrom<String> for PlainAddress {
+    type Error = Invalid;
+
+    fn try_from(text: String) -> Result<Self, Invalid> {
+        text.parse()
+    }
 }
 
 #[derive(Clone, Default, Deserialize)]
@@ -80,6 +122,7 @@ pub struct ClockSettings {
 impl Default for Config {
     fn default() -> Self {
         Self {
+            preset: None,
             data_dir: ".epp-sandbox".into(),
             database: None,
             database_connections: store::Settings::default().connections,
@@ -87,9 +130,12 @@ impl Default for Config {
             durable: true,
             epp_listen: (Ipv4Addr::LOCALHOST, 7700).into(),
             admin_listen: (Ipv4Addr::LOCALHOST, 8700).into(),
+            epp_plain: None,
             admin_token: None,
             allow_default_passwords: false,
             demo: false,
+            demo_data: None,
+            actions: BTreeMap::new(),
             fixtures: None,
             log_format: LogFormat::Text,
             tls: Tls::default(),
@@ -106,29 +152,55 @@ impl Default for Config {
     }
 }
 
+/// A file's settings over those of its preset, with each path taken from the folder of the file that has it.
+fn layers(text: &str, folder: &Path, flag: Option<&str>, depth: usize) -> Result<toml::Table> {
+    let own: Config = saved::from_toml(text)?;
+    let mut written: toml::Table = saved::from_toml(text)?;
+    let place = |value: Option<&mut toml::Value>| {
+        if let Some(toml::Value::String(path)) = value {
+            *path = folder.join(&*path).to_string_lossy().into_owned();
+        }
+    };
+    ["data_dir", "fixtures"].into_iter().for_each(|key| place(written.get_mut(key)));
+    ["cert", "key", "ca"]
+        .into_iter()
+        .for_each(|key| place(written.get_mut("tls").and_then(|tls| tls.get_mut(key))));
+    let Some(preset) = flag.or(own.preset.as_deref()) else { return Ok(written) };
+    ensure!(depth < 8, "preset: the presets name each other in a circle");
+    let under = presets::read(preset, if flag.is_some() { Path::new("") } else { folder });
+    let under = under.and_then(|(text, folder)| layers(&text, &folder, None, depth + 1));
+    let mut merged = under.with_context(|| format!("preset {preset}"))?;
+    presets::lay_over(&mut merged, written);
+    merged.insert("preset".into(), preset.into());
+    Ok(merged)
+}
+
 impl Config {
-    /// A relative path in the file is taken from the file's own folder.
-    pub fn load(path: &Path) -> Result<Self> {
-        let read = || Self::parse(&saved::decode(&std::fs::read(path)?)?, path.parent().unwrap_or(path));
+    /// A relative path in the file is taken from the file's own folder. `preset` beats the file's.
+    pub fn load(path: Option<&Path>, preset: Option<&str>) -> Result<Self> {
+        let Some(path) = path else { return Self::parse("", Path::new(""), preset) };
+        let read =
+            || Self::parse(&saved::decode(&std::fs::read(path)?)?, path.parent().unwrap_or(path), preset);
         read().with_context(|| format!("configuration {}", path.display()))
     }
 
-    pub fn parse(text: &str, folder: &Path) -> Result<Self> {
-        let mut config: Self = saved::from_toml(text)?;
-        let written: toml::Table = saved::from_toml(text)?;
+    pub fn parse(text: &str, folder: &Path, preset: Option<&str>) -> Result<Self> {
+        let mut written = layers(text, folder, preset, 0)?;
         // A zone has the settings of `[policy]`, but for those that it writes itself.
-        let table =
-            |value: Option<&toml::Value>| value.and_then(toml::Value::as_table).cloned().unwrap_or_default();
-        config.zones.values_mut().for_each(|zone| *zone = config.policy.clone());
-        for (name, own) in table(written.get("zones")) {
-            let merged: toml::Table =
-                table(written.get("policy")).into_iter().chain(table(Some(&own))).collect();
-            config.zones.insert(Zone::forgiving(&name)?, merged.try_into()?);
+        let common = written.get("policy").and_then(toml::Value::as_table).cloned().unwrap_or_default();
+        let zones = written.get_mut("zones").and_then(toml::Value::as_table_mut);
+        let lists_zones = zones.is_some();
+        for own in
+            zones.into_iter().flat_map(|zones| zones.iter_mut()).filter_map(|(_, own)| own.as_table_mut())
+        {
+            let keys = std::mem::replace(own, common.clone());
+            presets::lay_over(own, keys);
         }
-        let data_dir = written.contains_key("data_dir").then_some(&mut config.data_dir);
-        let Tls { cert, key, ca, .. } = &mut config.tls;
-        for path in [cert, key, ca, &mut config.fixtures].into_iter().flatten().chain(data_dir) {
-            *path = folder.join(&*path);
+        // Each layer has been read by itself, so a line number here would be of no file.
+        let mut config: Self =
+            saved::from_toml(&written.to_string()).map_err(|error| FileError { line: None, ..error })?;
+        if !lists_zones {
+            config.zones.values_mut().for_each(|zone| *zone = config.policy.clone());
         }
         config.check()?;
         Ok(config)
@@ -139,6 +211,7 @@ impl Config {
         let times =
             [limits.handshake_timeout, limits.idle_timeout, limits.read_timeout, limits.write_timeout];
         self.zones.values().try_for_each(ZonePolicy::check)?;
+        self.actions()?;
         self.dialect.check().map_err(|why| anyhow!("dialect.refusals: {why}"))?;
         let mut implied = self.registry.implied_services.iter();
         implied
@@ -175,9 +248,14 @@ impl Config {
             data_dir: dir.into(),
             database: Some("memory".into()),
             epp_listen: any_port,
+            epp_plain: self.epp_plain.map(|_| PlainAddress(any_port)),
             admin_listen: any_port,
             ..self
         }
+    }
+
+    pub fn actions(&self) -> Result<Vec<Arc<Action>>> {
+        with_named(&self.actions).map_err(|why| anyhow!(why))
     }
 
     pub fn add_zone(&mut self, zone: Zone) {

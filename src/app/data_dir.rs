@@ -15,6 +15,8 @@ const READY: &str = "ready.json";
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Ready {
     pub epp: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub epp_plain: Option<String>,
     pub admin: String,
     pub ca_file: PathBuf,
     pub admin_token: String,

@@ -2,8 +2,9 @@
 
 pub mod config;
 mod data_dir;
+pub mod presets;
 mod running;
-mod tls;
+pub mod tls;
 pub mod trust;
 
 pub use self::{data_dir::Ready, running::Running};

@@ -7,7 +7,10 @@ use std::{
 };
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use tokio::net::{TcpListener, TcpSocket};
+use tokio::{
+    net::{TcpListener, TcpSocket},
+    sync::Semaphore,
+};
 use tokio_util::{sync::CancellationToken, task::TaskTracker};
 
 use super::{
@@ -19,7 +22,10 @@ use crate::{
     admin,
     files::{fixtures, portfolio::Hints},
     lab::Engine,
-    model::value::{name::Zone, text::Literal, time::Time},
+    model::{
+        draft::FixtureFile,
+        value::{name::Zone, text::Literal, time::Time},
+    },
     registry::{Registry, Seed},
     server::{listener, session::Shared},
     store::{Location, Store},
@@ -50,6 +56,8 @@ impl Running {
             bind(config.epp_listen, "EPP", "--epp-listen")?,
             bind(config.admin_listen, "the admin API", "--admin-listen")?,
         );
+        let plain =
+            config.epp_plain.map(|plain| bind(plain.0, "EPP without TLS", "--epp-plain")).transpose()?;
         let dir = DataDir::lock(&config.data_dir)?;
         let (tls, ca_file) = tls::acceptor(&config.tls, &dir)?;
         let admin_token = dir.admin_token(config.admin_token.as_deref())?;
@@ -61,13 +69,13 @@ impl Running {
         let pooler = if store.is_behind_transaction_pooler() { ", through a transaction pooler" } else { "" };
         let registry =
             Registry::open(store, config.policy(), config.clock.frozen, seed, &dir.file("")).await?;
-        if !config.epp_listen.ip().is_loopback()
+        let mut listening = config.epp_plain.map(|plain| plain.0).into_iter().chain([config.epp_listen]);
+        if let Some(open) = listening.find(|address| !address.ip().is_loopback())
             && !config.allow_default_passwords
             && let Some(id) = registry.with_default_password().await?
         {
             bail!(
-                "{id} has its published password, and {} is beyond loopback; configure other passwords, or pass --allow-default-passwords",
-                config.epp_listen
+                "{id} has its published password, and {open} is beyond loopback; configure other passwords, or pass --allow-default-passwords"
             );
         }
 
@@ -75,10 +83,15 @@ impl Running {
         let ready = Ready {
             epp: epp_address.to_string(),
             admin: format!("http://{}", reachable(admin.local_addr()?)),
+            epp_plain: plain
+                .as_ref()
+                .map(TcpListener::local_addr)
+                .transpose()?
+                .map(|it| reachable(it).to_string()),
             ca_file,
             admin_token,
         };
-        let engine = Arc::new(Engine::new(registry, config.limits.transcript_bytes));
+        let engine = Arc::new(Engine::new(registry, config.actions()?, config.limits.transcript_bytes));
         let (stopping, tasks) = (CancellationToken::new(), TaskTracker::new());
         let sign_in_code = hex::encode(rand::random::<[u8; 16]>());
         let access = admin::Access {
@@ -91,19 +104,22 @@ impl Running {
         tasks.spawn(stopping.clone().run_until_cancelled_owned(async move {
             tokio::join!(clock.registry.keep_time(), clock.registry.keep_watch())
         }));
+        let connections = config.limits.connections.min(Semaphore::MAX_PERMITS);
         let shared = Shared {
             engine: engine.clone(),
             offered: config.offered(),
             limits: config.limits,
             seats: Default::default(),
+            rates: Default::default(),
+            connections: Default::default(),
+            places: Semaphore::new(connections).into(),
             stopping: stopping.clone(),
         };
-        tasks.spawn(stopping.clone().run_until_cancelled_owned(listener::listen(
-            epp,
-            tls,
-            shared.into(),
-            tasks.clone(),
-        )));
+        let shared = Arc::new(shared);
+        for (socket, tls) in plain.map(|plain| (plain, None)).into_iter().chain([(epp, Some(tls))]) {
+            let listening = listener::listen(socket, tls, shared.clone(), tasks.clone());
+            tasks.spawn(stopping.clone().run_until_cancelled_owned(listening));
+        }
 
         dir.announce(&ready)?;
         Ok(Self {
@@ -139,12 +155,15 @@ fn seed(config: &Config) -> Result<Seed> {
         registrars: config.registrars.clone(),
         fixtures: Vec::new(),
     };
-    if config.demo {
+    if let (true, Some(data)) = (config.demo, config.demo_data.clone()) {
+        let name = format!("the demo of {}", config.preset.as_deref().unwrap_or("the configuration"));
+        seed.fixtures.push(FixtureFile { name, fixtures: data, sponsor: None, flaws: Default::default() });
+    } else if config.demo {
         let served = config.policy().zones;
         let needed = ["example", "test"].map(Zone::literal);
         ensure!(
             needed.iter().all(|zone| served.contains_key(zone)),
-            "demo: its domains are in the zones example and test, so `zones` must list both"
+            "demo: its domains are in the zones example and test, so `zones` must list both, or `demo_data` give others"
         );
         seed.fixtures.push(fixtures::demo()?);
     }

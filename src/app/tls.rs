@@ -24,7 +24,10 @@ use super::{
     data_dir::DataDir,
     trust::{certificates, crypto},
 };
-use crate::model::value::time::{Span, Time};
+use crate::model::{
+    registrar::Fingerprint,
+    value::time::{Span, Time},
+};
 
 /// Also gives the file that a client should trust.
 pub fn acceptor(settings: &Tls, dir: &DataDir) -> Result<(TlsAcceptor, PathBuf)> {
@@ -90,6 +93,15 @@ fn generate(extra_names: &[String], dir: &DataDir) -> Result<()> {
     let key = new_key()?;
     dir.write("key.pem", &key.serialize_pem())?;
     dir.write("cert.pem", &leaf.signed_by(&key, &Issuer::new(authority, authority_key))?.pem())
+}
+
+/// A new client certificate and its key, in PEM. It signs itself, since login knows it by its fingerprint.
+pub fn client_identity(registrar: &str) -> Result<(String, String, Fingerprint)> {
+    let (mut params, key) = (params(Vec::new(), registrar, 10 * 12)?, new_key()?);
+    params.key_usages = vec![KeyUsagePurpose::DigitalSignature];
+    params.extended_key_usages = vec![ExtendedKeyUsagePurpose::ClientAuth];
+    let cert = params.self_signed(&key)?;
+    Ok((cert.pem(), key.serialize_pem(), Fingerprint::of(cert.der())))
 }
 
 /// Takes any client certificate or none, once the client has proved that it holds the key. Whether

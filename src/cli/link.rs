@@ -11,7 +11,7 @@ use std::{
 use anyhow::{Context, Result, anyhow, bail};
 use tokio_rustls::rustls::{ClientConfig, ClientConnection, StreamOwned, pki_types::ServerName};
 
-use super::terminal::Refused;
+use super::{cert::file_of, terminal::Refused};
 use crate::{
     app::{Ready, trust},
     epp::{
@@ -41,7 +41,7 @@ pub struct Login {
     /// The CA to trust, in place of the one in ready.json
     #[arg(long, value_name = "FILE")]
     ca_file: Option<PathBuf>,
-    /// A PEM file with a client certificate and its key
+    /// A PEM file with a client certificate and its key [default: the one that `cert` left in the data directory]
     #[arg(long, value_name = "FILE")]
     client_cert: Option<PathBuf>,
 }
@@ -53,7 +53,8 @@ impl Login {
             (address, ca_file) => Ready::read(&self.data_dir)
                 .map(|ready| (address.unwrap_or(ready.epp), ca_file.unwrap_or(ready.ca_file)))?,
         };
-        Link::connect(&address, &trust::tls(&ca_file, self.client_cert.as_deref())?)
+        let issued = Some(file_of(&self.registrar, "pem", &self.data_dir)).filter(|file| file.exists());
+        Link::connect(&address, &trust::tls(&ca_file, self.client_cert.as_deref().or(issued.as_deref()))?)
     }
 
     pub fn log_in(&self, link: &mut Link) -> Result<()> {

@@ -9,12 +9,14 @@ macro_rules! say {
 }
 
 mod bench;
+mod cert;
 mod clock;
 mod link;
 mod load;
 mod matrix;
 mod object;
 mod poll;
+mod presets;
 mod queue;
 mod remote;
 mod scenario;
@@ -51,6 +53,10 @@ struct Cli {
 enum Command {
     /// Run the registry
     Serve(serve::Args),
+    /// List the registries that can be imitated, or print one's settings
+    Presets(presets::Args),
+    /// Give a registrar a client certificate, which its logins then need
+    Cert(cert::Args),
     /// Create, show or act on a domain
     Domain(object::Args),
     /// Create, show or act on a host
@@ -91,6 +97,8 @@ enum Command {
 pub fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Serve(args) => serve::run(args),
+        Command::Presets(args) => presets::run(&args),
+        Command::Cert(args) => cert::run(&args),
         Command::Domain(args) => object::run(Kind::Domain, args),
         Command::Host(args) => object::run(Kind::Host, args),
         Command::Contact(args) => object::run(Kind::Contact, args),

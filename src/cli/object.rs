@@ -1,28 +1,67 @@
 //! `epp-sandbox domain`, `host` and `contact`
 
+use std::{ffi::OsStr, sync::LazyLock};
+
 use anyhow::{Context, Result, bail};
-use clap::builder::{PossibleValue, PossibleValuesParser};
+use clap::builder::{PossibleValue, StringValueParser, TypedValueParser};
 use serde_json::{Value, json};
 
 use super::{
     remote::{Remote, items, plain, queued, table},
     terminal::Refused,
 };
-use crate::{admin::client::escape, lab::actions::actions, model::value::key::Kind};
+use crate::{
+    admin::client::escape,
+    lab::actions::{Action, actions},
+    model::value::key::Kind,
+};
 
-fn verbs() -> PossibleValuesParser {
-    let mut verbs = vec![
-        ("list", "List them"),
-        ("show", "Show one"),
-        ("history", "List its changes"),
-        ("create", "Create one"),
-    ];
-    for action in actions() {
-        if verbs.iter().all(|(name, _)| *name != action.name) {
-            verbs.push((action.name, action.summary));
-        }
+/// Lists the built-in verbs in the help, and takes any word, since a server may name more actions.
+#[derive(Clone)]
+struct Verbs;
+
+impl TypedValueParser for Verbs {
+    type Value = String;
+
+    fn parse_ref(
+        &self,
+        command: &clap::Command,
+        arg: Option<&clap::Arg>,
+        value: &OsStr,
+    ) -> Result<String, clap::Error> {
+        StringValueParser::new().parse_ref(command, arg, value)
     }
-    PossibleValuesParser::new(verbs.into_iter().map(|(name, help)| PossibleValue::new(name).help(help)))
+
+    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
+        static BUILT_IN: LazyLock<Vec<Action>> = LazyLock::new(actions);
+        let mut verbs = vec![
+            ("list", "List them"),
+            ("show", "Show one"),
+            ("history", "List its changes"),
+            ("create", "Create one"),
+        ];
+        for action in &*BUILT_IN {
+            if verbs.iter().all(|(name, _)| *name != action.name) {
+                verbs.push((&action.name, &action.summary));
+            }
+        }
+        Some(Box::new(verbs.into_iter().map(|(name, help)| PossibleValue::new(name).help(help))))
+    }
+}
+
+/// Refuses a word that is neither a built-in action nor one that the server names.
+fn require_action(kind: Kind, action: &str, remote: &Remote) -> Result<()> {
+    if actions().iter().any(|it| it.kind == kind && it.name == action) {
+        return Ok(());
+    }
+    let listed = remote.client().ok().and_then(|api| api.all("/actions").ok()).unwrap_or_default();
+    let names: Vec<_> =
+        listed.iter().filter(|it| it["kind"] == kind.to_string()).map(|it| plain(&it["name"])).collect();
+    match names.iter().any(|name| name == action) {
+        true => Ok(()),
+        false if names.is_empty() => bail!("{action} is not an action on a {kind}"),
+        false => bail!("{action} is not an action on a {kind}; there are {}", names.join(", ")),
+    }
 }
 
 #[derive(clap::Args)]
@@ -33,7 +72,8 @@ fn verbs() -> PossibleValuesParser {
   epp-sandbox domain transfer --all-of ClientX --op approve --to ClientY
   epp-sandbox host delete ns1.example.net --purge")]
 pub struct Args {
-    #[arg(value_parser = verbs())]
+    /// One of these, or an action that the server's preset or configuration names
+    #[arg(value_parser = Verbs)]
     action: String,
     /// The name or id; an action on domains takes several
     names: Vec<String>,
@@ -142,7 +182,9 @@ pub fn run(kind: Kind, args: Args) -> Result<()> {
     let (remote, action, mut body) = (&args.remote, args.action.as_str(), args.body()?);
     let identifier = if kind == Kind::Contact { "id" } else { "name" };
     let one = |name: &str| format!("/{kind}s/{}", escape(name));
-    let is_action = actions().iter().any(|it| it.kind == kind && it.name == action);
+    if !matches!(action, "list" | "show" | "history" | "create") {
+        require_action(kind, action, remote)?;
+    }
     if matches!(action, "list" | "show" | "history") {
         let is_unused = |field: &&String| action != "list" || *field != "registrar";
         let unused = body.as_object().and_then(|fields| fields.keys().find(is_unused));
@@ -198,7 +240,7 @@ pub fn run(kind: Kind, args: Args) -> Result<()> {
         }
         ("list", ..) => bail!("list takes no name"),
         ("show" | "history" | "create", ..) => bail!("{action} takes one {identifier}"),
-        _ if !is_action => bail!("{action} is not an action on a {kind}"),
+
         (_, [name], _) => remote.ask(
             |api| api.post(&format!("{}/{action}", one(name)), &body),
             |receipt| queued(&receipt["messages"]),

@@ -22,7 +22,7 @@ pub struct Remote {
         default_value = ".epp-sandbox",
         global = true
     )]
-    data_dir: PathBuf,
+    pub data_dir: PathBuf,
     /// The admin address, in place of the one in ready.json; a proxy's may have https and a path
     #[arg(long, value_name = "URL", env = "EPP_SANDBOX_ADMIN", global = true)]
     admin: Option<String>,

@@ -11,7 +11,7 @@ use crate::{
     admin::client::escape,
     app::{
         Running,
-        config::{Config, LogFormat},
+        config::{Config, LogFormat, PlainAddress},
     },
     model::{registrar::NewRegistrar, value::name::Zone},
 };
@@ -21,12 +21,16 @@ use crate::{
 
 Examples:
   epp-sandbox serve --demo
+  epp-sandbox serve --demo --preset verisign
   epp-sandbox serve --database memory --epp-listen 127.0.0.1:0 --admin-listen 127.0.0.1:0
   epp-sandbox serve --database postgres://epp@localhost/epp --config sandbox.toml")]
 pub struct Args {
     /// A TOML file of settings
     #[arg(long, value_name = "FILE", env = "EPP_SANDBOX_CONFIG")]
     config: Option<PathBuf>,
+    /// A registry to imitate: a name from `epp-sandbox presets`, or a file
+    #[arg(long, value_name = "NAME|FILE", env = "EPP_SANDBOX_PRESET")]
+    preset: Option<String>,
     /// Where the SQLite file, certificates, token and ready.json go [default: .epp-sandbox]
     #[arg(long, value_name = "DIR", env = "EPP_SANDBOX_DATA_DIR")]
     data_dir: Option<PathBuf>,
@@ -42,6 +46,9 @@ pub struct Args {
     /// Where EPP is served; port 0 picks a free one [default: 127.0.0.1:7700]
     #[arg(long, value_name = "ADDR", env = "EPP_SANDBOX_EPP_LISTEN")]
     epp_listen: Option<SocketAddr>,
+    /// Also serve EPP without TLS; a port alone is on loopback
+    #[arg(long, value_name = "ADDR", env = "EPP_SANDBOX_EPP_PLAIN", num_args = 0..=1, default_missing_value = "7701")]
+    epp_plain: Option<PlainAddress>,
     /// Where the admin API and the console are served [default: 127.0.0.1:8700]
     #[arg(long, value_name = "ADDR", env = "EPP_SANDBOX_ADMIN_LISTEN")]
     admin_listen: Option<SocketAddr>,
@@ -51,7 +58,7 @@ pub struct Args {
     /// Serve this zone too; may be repeated
     #[arg(long = "zone", value_name = "NAME", env = "EPP_SANDBOX_ZONE", value_delimiter = ',', value_parser = Zone::forgiving)]
     zones: Vec<Zone>,
-    /// Add a few objects, domain.example among them
+    /// Add a few objects: domain.example and others, or the preset's own
     #[arg(long, env = "EPP_SANDBOX_DEMO", value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true", value_parser = BoolishValueParser::new())]
     demo: Option<bool>,
     /// A TOML, JSON or CSV file of objects, loaded once into the database
@@ -66,10 +73,12 @@ pub struct Args {
 }
 
 fn settings(args: Args) -> Result<Config> {
-    let mut config = args.config.as_deref().map_or_else(|| Ok(Config::default()), Config::load)?;
+    let mut config =
+        Config::load(args.config.as_deref(), args.preset.as_deref().filter(|name| !name.is_empty()))?;
     config.data_dir = args.data_dir.unwrap_or(config.data_dir);
     config.database = args.database.or(config.database);
     config.epp_listen = args.epp_listen.unwrap_or(config.epp_listen);
+    config.epp_plain = args.epp_plain.or(config.epp_plain);
     config.admin_listen = args.admin_listen.unwrap_or(config.admin_listen);
     config.admin_token = args.admin_token.or(config.admin_token);
     config.demo = args.demo.unwrap_or(config.demo);
@@ -138,12 +147,17 @@ fn banner(running: &Running, config: &Config) -> String {
         (&first.id, if is_published { first.password.reveal() } else { "its configured password" })
     });
     let (registrar, password) = login.map_or(("REGISTRAR", "its password"), |(id, password)| (id, password));
+    let policy = config.policy();
+    let shown = config.demo_data.as_ref().filter(|_| config.demo).and_then(|data| data.domains.first());
+    let domain = shown.map_or_else(|| format!("domain.{}", policy.usual_zone()), |it| it.name.to_string());
+    let plain = ready.epp_plain.as_ref().map(|plain| format!(", and {plain} (no TLS)")).unwrap_or_default();
+    let preset = config.preset.as_ref().map(|preset| format!(", imitating {preset}")).unwrap_or_default();
     let (what, path, body) = match config.demo {
-        true => ("Lock a domain for a URS case", "/domains/domain.example/urs-lock", String::new()),
+        true => ("Lock a domain for a URS case", format!("/domains/{domain}/urs-lock"), String::new()),
         false => (
             "Create a domain",
-            "/domains",
-            format!(" -d '{}'", serde_json::json!({"name": "domain.example", "registrar": registrar})),
+            "/domains".to_owned(),
+            format!(" -d '{}'", serde_json::json!({"name": domain, "registrar": registrar})),
         ),
     };
     let elsewhere = if config.data_dir == Config::default().data_dir {
@@ -152,9 +166,9 @@ fn banner(running: &Running, config: &Config) -> String {
         format!(" --data-dir {quoted}")
     };
     format!(
-        "epp-sandbox {version} is ready
+        "epp-sandbox {version} is ready{preset}
 
-  EPP        {epp} (TLS)
+  EPP        {epp} (TLS){plain}
   CA file    {ca}
   Login      {registrar} / {password}
   Admin API  {admin}/api/v1

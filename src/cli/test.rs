@@ -6,7 +6,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use clap::ValueEnum;
 
 use super::terminal::{Refused, interrupted, printable};
@@ -36,6 +36,9 @@ pub struct Args {
     /// One suite, or several with commas
     #[arg(long, value_delimiter = ',', default_value = "change-poll")]
     suite: Vec<Suite>,
+    /// Grade under a registry's ways, and leave out the cases that it has no place for
+    #[arg(long, value_name = "NAME|FILE")]
+    preset: Option<String>,
     /// Only the cases whose ids contain this; may be repeated
     #[arg(long = "case", value_name = "TEXT")]
     cases: Vec<String>,
@@ -91,7 +94,11 @@ fn known_failures(file: &Path) -> Result<Vec<String>> {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let cases = select(&args.suite, &args.cases).map_err(|why| anyhow!(why))?;
+    let mut cases = select(&args.suite, &args.cases).map_err(|why| anyhow!(why))?;
+    let config = Config::load(None, args.preset.as_deref())?;
+    let policy = config.policy();
+    cases.retain(|case| case.fits(&policy));
+    ensure!(!cases.is_empty(), "the preset has no place for any of these cases");
     if args.list {
         cases.iter().for_each(|Case { rule, .. }| {
             say!("{:48} {:6} {} ({})", rule.id, rule.level.to_string(), rule.title, rule.section)
@@ -108,7 +115,7 @@ pub fn run(args: Args) -> Result<()> {
     }
     let seed = args.seed.unwrap_or_else(|| rand::random::<u32>().into());
     say!("Running {} cases with seed {seed}", cases.len());
-    let graded = tokio::runtime::Runtime::new()?.block_on(grade(&args, &cases, seed, &known))?;
+    let graded = tokio::runtime::Runtime::new()?.block_on(grade(&args, config, &cases, seed, &known))?;
 
     let words: Vec<_> = args.command.iter().map(|word| word.to_string_lossy()).collect();
     let report = Report::new(args.client.unwrap_or_else(|| words.join(" ")), seed, graded);
@@ -134,12 +141,19 @@ pub fn run(args: Args) -> Result<()> {
     }
 }
 
-async fn grade(args: &Args, cases: &[Case], seed: u64, known: &[String]) -> Result<Vec<CaseReport>> {
+async fn grade(
+    args: &Args,
+    config: Config,
+    cases: &[Case],
+    seed: u64,
+    known: &[String],
+) -> Result<Vec<CaseReport>> {
     let Some((program, arguments)) = args.command.split_first() else {
         bail!("give the client's command after --")
     };
     let (dir, interrupted) = (tempfile::tempdir()?, interrupted()?);
-    let mut config = Config::default().throwaway(dir.path());
+    let mut config = config.throwaway(dir.path());
+    (config.demo, config.fixtures) = (false, None);
     config.registrars.clear();
     let running = Running::start(config).await?;
     let launch = Launch {
@@ -153,7 +167,7 @@ async fn grade(args: &Args, cases: &[Case], seed: u64, known: &[String]) -> Resu
         profile: ProfilePatch {
             input: args.lenient.then_some(Input::Lenient),
             unknown_services: args.ignore_unknown_services.then_some(UnknownServices::Ignore),
-            last_ack_msgq: Some(args.last_ack_msgq),
+            last_ack_msgq: args.last_ack_msgq.then_some(true),
             ..Default::default()
         },
         seed,

@@ -5,10 +5,18 @@ use std::sync::Arc;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{exchange::Exchange, script::Script};
+use super::{
+    exchange::Exchange,
+    script::{Script, Step},
+};
 use crate::{
     lab::faults::Fault,
-    model::wire::{Style, Styles},
+    model::{
+        policy::Policy,
+        value::time::Time,
+        wire::{Style, Styles},
+        zone_policy::ZonePolicy,
+    },
 };
 
 #[derive(
@@ -56,6 +64,8 @@ pub struct Case {
     pub(super) styles: Styles,
     pub(super) fault: Option<Fault>,
     pub(super) tick: Option<Tick>,
+    /// Whether a zone with these rules has what a checklist item asks for.
+    pub(super) is_possible: fn(&Policy, &ZonePolicy) -> bool,
 }
 
 impl Case {
@@ -75,6 +85,7 @@ impl Case {
             styles: Styles::default(),
             fault: None,
             tick: None,
+            is_possible: |_, _| true,
         }
     }
 
@@ -88,6 +99,19 @@ impl Case {
 
     pub(super) fn styled(self, styles: &[Style]) -> Self {
         Self { styles: Styles::of(styles), ..self }
+    }
+
+    /// Whether a client of this registry could ever meet what the case is about.
+    pub fn fits(&self, policy: &Policy) -> bool {
+        let mut script = Script::new(0, &self.rule.id, None, policy, Time::real());
+        (self.script)(&mut script);
+        let is_offered = |step: &Step| match step {
+            Step::Run(_, command) => policy.offers(command.object().kind().into()),
+            Step::Request(..) | Step::Approve(..) => policy.offers("change"),
+            Step::Notice(_) | Step::Forget => true,
+        };
+        let has_changes = self.rule.suite != Suite::ChangePoll || policy.offers("change-poll");
+        has_changes && script.steps.iter().all(is_offered) && (self.is_possible)(policy, &script.rules)
     }
 
     /// Whether its messages come in an awkward style, or with a fault.

@@ -22,7 +22,7 @@ use super::{
     ground::Ground,
     report::{CaseReport, Verdict},
 };
-use crate::model::{registrar::ProfilePatch, value::text::Excerpt};
+use crate::model::{registrar::ProfilePatch, value::text::Excerpt, wire::Styles};
 
 /// After a fault the command is run again, as a scheduler would run it.
 const ATTEMPTS: usize = 3;
@@ -108,11 +108,9 @@ impl Launch {
         let Some(case) = group.first() else { return Ok(Vec::new()) };
         let suite = case.rule.suite.to_string();
         let script = ground.script(self.seed, if case.tick.is_some() { &suite } else { &case.rule.id }, None);
+        let wire = Styles(&ground.registry.policy().profile.wire.0 | &case.styles.0);
         let password = ground
-            .enrol(
-                &script.registrar,
-                ProfilePatch { wire: Some(case.styles.clone()), ..self.profile.clone() },
-            )
+            .enrol(&script.registrar, ProfilePatch { wire: Some(wire), ..self.profile.clone() })
             .await?;
         let staged =
             ground.stage(case, script, 0).await.with_context(|| format!("cannot set up {}", case.rule.id))?;

@@ -15,14 +15,14 @@ use serde_json::{Value, json};
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Action {
-    pub(super) name: &'static str,
+    pub(super) name: String,
     pub(super) fields: Value,
 }
 
 macro_rules! actions {
     ($($(#[$doc:meta])* $function:ident($($argument:ident: $type:ty),*) => $name:literal $fields:tt;)*) => {
         $($(#[$doc])* pub fn $function($($argument: $type),*) -> Self {
-            Self { name: $name, fields: json!($fields) }
+            Self { name: $name.into(), fields: json!($fields) }
         })*
     };
 }
@@ -75,6 +75,11 @@ impl Action {
         restore() => "restore" {};
         /// Reports an operation of the registry's own.
         custom(op: &str) => "custom" {"op": op};
+    }
+
+    /// An action that the preset or the configuration names, such as `cds-initialize`.
+    pub fn named(name: &str) -> Self {
+        Self { name: name.into(), fields: json!({}) }
     }
 
     fn with(mut self, field: &str, value: impl Into<Value>) -> Self {

@@ -68,6 +68,19 @@ impl Sandbox {
         Self::with_config("")
     }
 
+    /// Starts a sandbox that imitates a registry, by a built-in preset's name or a preset file's path.
+    ///
+    /// ```
+    /// # use epp_sandbox::{Action, Sandbox};
+    /// let sandbox = Sandbox::with_preset("switch")?;
+    /// sandbox.create_domain("example.ch", "ClientX")?;
+    /// assert_eq!(sandbox.domain("example.ch", Action::named("cds-initialize"))?.len(), 1);
+    /// # Ok::<(), epp_sandbox::Error>(())
+    /// ```
+    pub fn with_preset(preset: &str) -> Result<Self, Error> {
+        Self::with_config(&format!("preset = {}", toml::Value::from(preset)))
+    }
+
     /// Starts a sandbox with settings in the form of the configuration file. Its addresses, data
     /// directory and database are its own, whatever they say.
     ///
@@ -78,7 +91,7 @@ impl Sandbox {
     /// ```
     pub fn with_config(toml: &str) -> Result<Self, Error> {
         let dir = tempfile::tempdir().map_err(Error::other)?;
-        let config = Config::parse(toml, Path::new("")).map_err(Error::other)?.throwaway(dir.path());
+        let config = Config::parse(toml, Path::new(""), None).map_err(Error::other)?.throwaway(dir.path());
         let ((started, ready), (stop, stopped)) = (std::sync::mpsc::channel(), oneshot::channel());
         let serve = move || {
             let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
@@ -166,7 +179,11 @@ impl Sandbox {
     }
 
     fn act(&self, collection: &str, name: &str, action: Action) -> Result<Vec<Message>, Error> {
-        self.post(&format!("/{collection}/{}/{}", escape(name), action.name), &action.fields, "messages")
+        self.post(
+            &format!("/{collection}/{}/{}", escape(name), escape(&action.name)),
+            &action.fields,
+            "messages",
+        )
     }
 
     fn post<T: DeserializeOwned>(&self, path: &str, body: &Value, field: &str) -> Result<T, Error> {

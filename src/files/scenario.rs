@@ -6,6 +6,8 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::{Map, Value};
 
+use crate::model::policy::Policy;
+
 macro_rules! built_in {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("../../config/scenarios/", $name, ".toml")))),*] };
 }
@@ -32,4 +34,17 @@ pub struct Scenario {
     pub vars: Vars,
     /// Each has `advance`, or `action` with its fields and one of `domain`, `host`, `contact` and `domains`.
     pub steps: Vec<Map<String, Value>>,
+}
+
+/// A built-in scenario's text, with its domains in zones that are served and its hosts outside them.
+pub fn in_zones_of(text: &str, policy: &Policy) -> String {
+    let is_served = |ending: &str| policy.zones.keys().any(|zone| **zone == *ending);
+    let moves = ["example", "test", "com"]
+        .into_iter()
+        .filter(|it| !is_served(it))
+        .map(|it| (it, policy.usual_zone()));
+    let moves = is_served("net").then_some(("net", "invalid")).into_iter().chain(moves);
+    moves.fold(text.to_owned(), |text, (from, to)| {
+        text.replace(&format!("{{run}}.{from}\""), &format!("{{run}}.{to}\""))
+    })
 }

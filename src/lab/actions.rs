@@ -1,6 +1,6 @@
 //! The operator's actions: their names, their fields, and the command that each one is.
 
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, de::DeserializeOwned};
@@ -66,34 +66,33 @@ pub type Maker = Arc<dyn Fn(Key) -> Option<Command> + Send + Sync>;
 
 pub struct Action {
     pub kind: Kind,
-    pub name: &'static str,
-    pub summary: &'static str,
-    who: &'static str,
-    reason: &'static str,
+    pub name: String,
+    pub summary: String,
     pub schema: Describe,
     pub example: Value,
-    read: Box<dyn Fn(Fields) -> Result<Maker> + Send + Sync>,
+    pub reader: Box<Reader>,
 }
 
+type Reader = dyn Fn(Fields) -> Result<(Actor, Maker)> + Send + Sync;
+
 impl Action {
-    pub fn read(&self, mut fields: Fields) -> Result<(Actor, Maker)> {
-        let actor = actor(&mut fields, self.who, Some(self.reason))?;
-        let is_set =
-            |name| fields.get(name).is_some_and(|it| ![json!(null), json!(false), json!([])].contains(it));
-        // RFC 8590 §2.1 requires an `op` of a custom operation, and gives an update none.
-        match (self.name, is_set("op")) {
-            ("custom", false) => Err(Failure::invalid("op", "a custom operation needs a name")),
-            ("update", true) => Err(Failure::invalid("op", "an update has no op; use the custom action")),
-            ("delete" | "auto-delete", _)
-                if is_set("statuses") && (self.kind != Kind::Domain || is_set("purge")) =>
-            {
-                Err(Failure::invalid(
-                    "statuses",
-                    "only a domain that is deleted without purge takes statuses",
-                ))
-            }
-            _ => Ok((actor, (self.read)(fields)?)),
+    pub fn read(&self, fields: Fields) -> Result<(Actor, Maker)> {
+        (self.reader)(fields)
+    }
+}
+
+/// Refuses the fields that an action's type lets through, and that it would have no use for.
+fn check(kind: Kind, name: &str, fields: &Fields) -> Result<()> {
+    let is_set =
+        |name| fields.get(name).is_some_and(|it| ![json!(null), json!(false), json!([])].contains(it));
+    // RFC 8590 §2.1 requires an `op` of a custom operation, and gives an update none.
+    match (name, is_set("op")) {
+        ("custom", false) => Err(Failure::invalid("op", "a custom operation needs a name")),
+        ("update", true) => Err(Failure::invalid("op", "an update has no op; use the custom action")),
+        ("delete" | "auto-delete", _) if is_set("statuses") && (kind != Kind::Domain || is_set("purge")) => {
+            Err(Failure::invalid("statuses", "only a domain that is deleted without purge takes statuses"))
         }
+        _ => Ok(()),
     }
 }
 
@@ -197,17 +196,18 @@ fn action<Own>(
 where
     Own: DeserializeOwned + JsonSchema + Clone + Send + Sync + 'static,
 {
-    let read =
-        move |fields| read(fields).map(|own: Own| Arc::new(move |key| make(key, own.clone())) as Maker);
+    let reader = move |mut fields| {
+        let actor = actor(&mut fields, who, Some(reason))?;
+        check(kind, name, &fields)?;
+        read(fields).map(|own: Own| (actor, Arc::new(move |key| make(key, own.clone())) as Maker))
+    };
     Action {
         kind,
-        name,
-        summary,
-        who,
-        reason,
+        name: name.into(),
+        summary: summary.into(),
         example,
         schema: merged(vec![whole::<Own>(), whole::<Common>()]),
-        read: Box::new(read),
+        reader: Box::new(reader),
     }
 }
 
@@ -353,14 +353,8 @@ fn of_domains() -> Vec<Action> {
     ]
 }
 
-pub fn actions() -> &'static [Action] {
-    static ACTIONS: LazyLock<Vec<Action>> = LazyLock::new(|| {
-        let transfers = [Kind::Domain, Kind::Contact].map(transfer);
-        of_domains()
-            .into_iter()
-            .chain(transfers)
-            .chain(Kind::ALL.into_iter().flat_map(of_every_kind))
-            .collect()
-    });
-    &ACTIONS
+/// The built-in ones.
+pub fn actions() -> Vec<Action> {
+    let transfers = [Kind::Domain, Kind::Contact].map(transfer);
+    of_domains().into_iter().chain(transfers).chain(Kind::ALL.into_iter().flat_map(of_every_kind)).collect()
 }

@@ -1,10 +1,13 @@
 //! What the EPP listener and the admin API both work on.
 
-use super::{cues::Cues, faults::Faults, metrics::Metrics, transcript::Transcript};
+use std::sync::Arc;
+
+use super::{actions::Action, cues::Cues, faults::Faults, metrics::Metrics, transcript::Transcript};
 use crate::registry::Registry;
 
 pub struct Engine {
     pub registry: Registry,
+    pub actions: Vec<Arc<Action>>,
     pub transcript: Transcript,
     pub faults: Faults,
     pub cues: Cues,
@@ -12,10 +15,11 @@ pub struct Engine {
 }
 
 impl Engine {
-    pub fn new(registry: Registry, transcript_bytes: usize) -> Self {
+    pub fn new(registry: Registry, actions: Vec<Arc<Action>>, transcript_bytes: usize) -> Self {
         let (faults, cues) = Default::default();
         Self {
             registry,
+            actions,
             transcript: Transcript::new(transcript_bytes),
             faults,
             cues,

@@ -6,6 +6,7 @@ mod engine;
 pub mod faults;
 pub mod input;
 pub mod metrics;
+pub mod named;
 pub mod planned;
 pub mod scenario;
 pub mod transcript;

@@ -7,7 +7,6 @@ use serde::Serialize;
 use serde_json::Value;
 
 use super::{
-    actions::actions,
     engine::Engine,
     input::{Failure, Fields, Result},
     planned::{Planned, PlannedBulk},
@@ -79,7 +78,7 @@ fn take_text(fields: &mut Fields, name: &str) -> Result<Option<String>> {
     }
 }
 
-fn plan(mut fields: Fields, now: Time) -> Result<(String, Step)> {
+fn plan(mut fields: Fields, engine: &Engine) -> Result<(String, Step)> {
     if let Some(span) = take_text(&mut fields, "advance")? {
         return match (span.parse(), fields.keys().next()) {
             (_, Some(other)) => Err(Failure::invalid(other, "a clock step has no other field")),
@@ -92,7 +91,7 @@ fn plan(mut fields: Fields, now: Time) -> Result<(String, Step)> {
     let verb = take_text(&mut fields, "action")?
         .ok_or_else(|| Failure::invalid("action", "a step needs `action` or `advance`"))?;
     let find = |kind| {
-        let found = actions().iter().find(|action| action.kind == kind && action.name == verb);
+        let found = engine.actions.iter().find(|action| action.kind == kind && action.name == verb);
         found.ok_or_else(|| {
             Failure::invalid("action", format!("{} is not an action on a {kind}", Excerpt(&verb)))
         })
@@ -103,7 +102,7 @@ fn plan(mut fields: Fields, now: Time) -> Result<(String, Step)> {
         let summary = format!("{verb} {key}");
         if verb == "create" {
             fields.insert((if kind == Kind::Contact { "id" } else { "name" }).into(), name.into());
-            return Ok((summary, Step::One(Planned::create(kind, fields, now)?)));
+            return Ok((summary, Step::One(Planned::create(kind, fields, engine.registry.recent_time())?)));
         }
         return Ok((summary, Step::One(Planned::action(find(kind)?, key, fields)?)));
     }
@@ -148,10 +147,7 @@ pub async fn play(
     let mut planned = Vec::new();
     for (index, mut fields) in steps.into_iter().enumerate() {
         fields.values_mut().for_each(|value| substitute(value, &vars));
-        planned.push(
-            plan(fields, engine.registry.recent_time())
-                .map_err(|failure| Stopped { step: Some(index), failure })?,
-        );
+        planned.push(plan(fields, engine).map_err(|failure| Stopped { step: Some(index), failure })?);
     }
     let mut steps = Vec::new();
     for (index, (summary, step)) in planned.into_iter().enumerate() {

@@ -12,6 +12,8 @@ pub struct Limits {
     pub login_failures: u32,
     pub connections: usize,
     pub connections_per_registrar: usize,
+    /// For each registrar, in real time. 0 is no limit.
+    pub commands_per_minute: usize,
     pub handshake_timeout: Span,
     pub idle_timeout: Span,
     /// For the rest of a frame or HTTP request that has begun to arrive.
@@ -30,6 +32,7 @@ impl Default for Limits {
             login_failures: 3,
             connections: 4096,
             connections_per_registrar: 2048,
+            commands_per_minute: 0,
             handshake_timeout: Span::seconds(10),
             idle_timeout: Span::seconds(600),
             read_timeout: Span::seconds(30),

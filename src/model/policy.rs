@@ -136,6 +136,15 @@ impl Policy {
         self.zones.iter().filter(|(zone, _)| name.is_within(zone)).max_by_key(|(zone, _)| depth(zone))
     }
 
+    /// The zone for made-up names: `example` if it is served, and otherwise the first but the root.
+    pub fn usual_zone(&self) -> &str {
+        let names = || self.zones.keys().map(|zone| &**zone);
+        names()
+            .find(|zone| *zone == "example")
+            .or_else(|| names().find(|zone| *zone != "."))
+            .unwrap_or("example")
+    }
+
     /// The zone that is written as `com`, `COM` or `dotCOM`.
     pub fn zone_called(&self, name: &str) -> Option<&Zone> {
         let name = name.to_ascii_lowercase();

@@ -4,7 +4,7 @@ use std::{io, time::Duration};
 
 use bytes::{Bytes, BytesMut};
 use tokio::{
-    io::{AsyncReadExt, AsyncWriteExt},
+    io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt},
     net::TcpStream,
     time::{Instant, timeout, timeout_at},
 };
@@ -21,12 +21,29 @@ const READ_SIZE: usize = 4096;
 /// Closing with input unread resets the connection, which can cost the client our last answer.
 const LINGER: Duration = Duration::from_secs(1);
 
-struct Connection {
-    stream: TlsStream<TcpStream>,
+/// TCP, with or without TLS.
+pub trait Stream: AsyncRead + AsyncWrite + Unpin {
+    fn socket(&mut self) -> &mut TcpStream;
+}
+
+impl Stream for TcpStream {
+    fn socket(&mut self) -> &mut TcpStream {
+        self
+    }
+}
+
+impl Stream for TlsStream<TcpStream> {
+    fn socket(&mut self) -> &mut TcpStream {
+        self.get_mut().0
+    }
+}
+
+struct Connection<S> {
+    stream: S,
     buffer: BytesMut,
 }
 
-pub async fn serve(stream: TlsStream<TcpStream>, mut session: Session<'_>) {
+pub async fn serve(stream: impl Stream, mut session: Session<'_>) {
     let shared = session.shared;
     let _open = shared.engine.metrics.connection();
     let mut connection = Connection { stream, buffer: BytesMut::new() };
@@ -52,7 +69,7 @@ pub async fn serve(stream: TlsStream<TcpStream>, mut session: Session<'_>) {
     let _ = timeout(LINGER, connection.close(!shared.stopping.is_cancelled())).await;
 }
 
-impl Connection {
+impl<S: Stream> Connection<S> {
     /// `None` when the client has closed the connection or left it idle.
     async fn read(&mut self, session: &Session<'_>) -> Result<Option<Bytes>, FrameError> {
         let limits = &session.shared.limits;
@@ -92,7 +109,7 @@ impl Connection {
     async fn close(&mut self, linger: bool) -> io::Result<()> {
         self.stream.shutdown().await?;
         if linger {
-            tokio::io::copy(self.stream.get_mut().0, &mut tokio::io::sink()).await?;
+            tokio::io::copy(self.stream.socket(), &mut tokio::io::sink()).await?;
         }
         Ok(())
     }

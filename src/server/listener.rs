@@ -1,6 +1,9 @@
 //! Accepting EPP connections.
 
-use std::{sync::Arc, time::Duration};
+use std::{
+    sync::{Arc, atomic::Ordering},
+    time::Duration,
+};
 
 use tokio::{net::TcpListener, sync::Semaphore, time::timeout};
 use tokio_rustls::TlsAcceptor;
@@ -15,10 +18,15 @@ use crate::model::registrar::Fingerprint;
 /// Connections past the limit that may stay long enough to be told 2502. The rest are closed.
 const OVERFLOW: usize = 64;
 
-pub async fn listen(listener: TcpListener, tls: TlsAcceptor, shared: Arc<Shared>, tasks: TaskTracker) {
-    let places = Arc::new(Semaphore::new(shared.limits.connections.min(Semaphore::MAX_PERMITS)));
+/// Without `tls`, the frames go over bare TCP.
+pub async fn listen(
+    listener: TcpListener,
+    tls: Option<TlsAcceptor>,
+    shared: Arc<Shared>,
+    tasks: TaskTracker,
+) {
     let overflow = Arc::new(Semaphore::new(OVERFLOW));
-    for number in 1.. {
+    loop {
         let (socket, peer) = match listener.accept().await {
             Ok(accepted) => accepted,
             Err(error) => {
@@ -28,15 +36,19 @@ pub async fn listen(listener: TcpListener, tls: TlsAcceptor, shared: Arc<Shared>
                 continue;
             }
         };
-        let place = places.clone().try_acquire_owned();
+        let number = shared.connections.fetch_add(1, Ordering::Relaxed) + 1;
+        let place = shared.places.clone().try_acquire_owned();
         let is_admitted = place.is_ok();
         let Ok(place) = place.or_else(|_| overflow.clone().try_acquire_owned()) else { continue };
         let (tls, shared) = (tls.clone(), shared.clone());
         tasks.spawn(async move {
-            let handshake = timeout(shared.limits.handshake_timeout.duration(), async {
-                socket.set_nodelay(true)?;
-                tls.accept(socket).await
-            });
+            let _place = place;
+            // A socket that takes no option has been closed, which its first read will show.
+            let _ = socket.set_nodelay(true);
+            let Some(tls) = tls else {
+                return connection::serve(socket, Session::new(&shared, number, None, is_admitted)).await;
+            };
+            let handshake = timeout(shared.limits.handshake_timeout.duration(), tls.accept(socket));
             match shared.stopping.run_until_cancelled(handshake).await {
                 Some(Ok(Ok(stream))) => {
                     let certificate = stream
@@ -51,7 +63,6 @@ pub async fn listen(listener: TcpListener, tls: TlsAcceptor, shared: Arc<Shared>
                 Some(Err(_)) => tracing::info!(%peer, "TLS handshake timed out"),
                 None => {}
             }
-            drop(place);
         });
     }
 }

@@ -3,5 +3,6 @@
 mod connection;
 mod dispatch;
 pub mod listener;
+mod rates;
 mod seats;
 pub mod session;

@@ -1,14 +1,16 @@
 //! An EPP session (RFC 5730 §2.9.1): who is logged in, and what becomes of each frame.
 
 use std::{
-    sync::Arc,
+    sync::{Arc, atomic::AtomicU64},
     time::{Duration, Instant},
 };
 
+use tokio::sync::Semaphore;
 use tokio_util::sync::CancellationToken;
 
 use super::{
     dispatch,
+    rates::Rates,
     seats::{Seat, Seats},
 };
 use crate::{
@@ -39,6 +41,11 @@ pub struct Shared {
     pub offered: Services,
     pub limits: Limits,
     pub seats: Seats,
+    pub rates: Rates,
+    /// How many have been accepted, by all listeners.
+    pub connections: AtomicU64,
+    /// Room for connections, which all listeners share.
+    pub places: Arc<Semaphore>,
     pub stopping: CancellationToken,
 }
 
@@ -222,6 +229,10 @@ impl<'a> Session<'a> {
         match (body, self.client()) {
             (Body::Login(login), _) => self.log_in(*login).await,
             (body, Some(client)) => {
+                let limit = self.shared.limits.commands_per_minute;
+                if limit > 0 && !matches!(body, Body::Logout) {
+                    self.shared.rates.admit(client, limit, Instant::now())?;
+                }
                 let (response, styles) =
                     dispatch::run(&self.shared.engine, client, &self.profile, body, trid).await?;
                 self.message_styles = styles;

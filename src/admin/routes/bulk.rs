@@ -1,6 +1,6 @@
 //! One action on many domains. The answer is streamed, so its length costs no memory.
 
-use std::convert::Infallible;
+use std::{convert::Infallible, sync::Arc};
 
 use axum::{
     body::Body,
@@ -19,7 +19,7 @@ use crate::{
         route::{Route, named},
     },
     lab::{
-        actions::{Action, actions},
+        actions::Action,
         input::{merged, whole},
         planned::{PlannedBulk, Targets},
     },
@@ -71,8 +71,8 @@ impl From<BulkResult> for BulkItem {
     }
 }
 
-async fn answer(action: &Action, call: Call) -> Result<Response> {
-    let (mut results, ending) = PlannedBulk::new(action, call.fields()?)?.start(call.engine, call.key);
+async fn answer(action: Arc<Action>, call: Call) -> Result<Response> {
+    let (mut results, ending) = PlannedBulk::new(&action, call.fields()?)?.start(call.engine, call.key);
     let Some(first) = results.recv().await else {
         ending.await?;
         return Ok(axum::Json(BulkAnswer { results: Vec::new(), succeeded: 0, failed: 0, error: None })
@@ -99,12 +99,13 @@ async fn answer(action: &Action, call: Call) -> Result<Response> {
         .into_response())
 }
 
-pub fn routes() -> Vec<Route> {
-    let route = |action: &'static Action| {
+pub fn routes(actions: &[Arc<Action>]) -> Vec<Route> {
+    let route = |action: &Arc<Action>| {
+        let shared = action.clone();
         let summary = format!("{}, for many domains", action.summary);
         let route =
             Route::raw(Method::POST, format!("/bulk/domains/{}", action.name), summary, move |call| {
-                answer(action, call)
+                answer(shared.clone(), call)
             });
         let mut example = action.example.clone();
         example["names"] = json!(["domain.example"]);
@@ -114,5 +115,5 @@ pub fn routes() -> Vec<Route> {
             ..route.example(example)
         }
     };
-    actions().iter().filter(|action| action.kind == Kind::Domain).map(route).collect()
+    actions.iter().filter(|action| action.kind == Kind::Domain).map(route).collect()
 }

@@ -12,13 +12,14 @@ mod scenarios;
 mod snapshots;
 mod zones;
 
+use std::sync::Arc;
+
 use super::route::Route;
+use crate::lab::actions::Action;
 
 /// Every route under `/api/v1` that needs the token. The router and OpenAPI are both made from it.
-pub fn all() -> Vec<Route> {
+pub fn all(actions: &[Arc<Action>]) -> Vec<Route> {
     let groups = [
-        objects::routes,
-        bulk::routes,
         registrars::routes,
         zones::routes,
         clock::routes,
@@ -29,5 +30,9 @@ pub fn all() -> Vec<Route> {
         scenarios::routes,
         runs::routes,
     ];
-    groups.into_iter().flat_map(|group| group()).collect()
+    [objects::routes(actions), bulk::routes(actions)]
+        .into_iter()
+        .chain(groups.map(|group| group()))
+        .flatten()
+        .collect()
 }

@@ -1,5 +1,7 @@
 //! Listing, creating, reading and acting on domains, hosts and contacts.
 
+use std::sync::Arc;
+
 use axum::http::Method;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -12,7 +14,7 @@ use crate::{
         route::Route,
     },
     lab::{
-        actions::{Action, Common, actions},
+        actions::{Action, Common},
         input::{merged, whole},
         planned::Planned,
     },
@@ -22,6 +24,7 @@ use crate::{
         poll::change::{Attribution, Change, Role},
         value::{
             key::{Key, Kind},
+            page::Page,
             text::ClientId,
         },
     },
@@ -125,20 +128,44 @@ fn of_kind(kind: Kind) -> [Route; 4] {
     ]
 }
 
-fn of_action(action: &'static Action) -> Route {
+fn of_action(action: &Arc<Action>) -> Route {
+    let shared = action.clone();
     let route = Route::json(
         Method::POST,
         format!("{}/{}", one(action.kind), action.name),
-        action.summary,
-        move |call| async move {
-            Ok(Planned::action(action, key(&call, action.kind)?, call.fields()?)?
-                .run(&call.engine.registry, call.key)
-                .await?)
+        &action.summary,
+        move |call| {
+            let action = shared.clone();
+            async move {
+                Ok(Planned::action(&action, key(&call, action.kind)?, call.fields()?)?
+                    .run(&call.engine.registry, call.key)
+                    .await?)
+            }
         },
     );
     Route { body: Some(action.schema.clone()), ..route.example(action.example.clone()) }
 }
 
-pub fn routes() -> Vec<Route> {
-    Kind::ALL.into_iter().flat_map(of_kind).chain(actions().iter().map(of_action)).collect()
+#[derive(Serialize, JsonSchema)]
+struct ListedAction {
+    kind: Kind,
+    name: String,
+    summary: String,
+}
+
+pub fn routes(actions: &[Arc<Action>]) -> Vec<Route> {
+    let list = Route::json(
+        Method::GET,
+        "/actions",
+        "List the actions, with those that the configuration names",
+        |call| async move {
+            let listed = |it: &Arc<Action>| ListedAction {
+                kind: it.kind,
+                name: it.name.clone(),
+                summary: it.summary.clone(),
+            };
+            Ok(Page { items: call.engine.actions.iter().map(listed).collect(), next: None })
+        },
+    );
+    Kind::ALL.into_iter().flat_map(of_kind).chain(actions.iter().map(of_action)).chain([list]).collect()
 }

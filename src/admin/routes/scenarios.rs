@@ -13,7 +13,7 @@ use crate::{
     },
     files::{
         saved,
-        scenario::{BUILT_IN, Scenario, Vars},
+        scenario::{BUILT_IN, Scenario, Vars, in_zones_of},
     },
     lab::scenario::{self, Played, Stopped},
     model::value::page::Page,
@@ -45,14 +45,15 @@ async fn play(call: Call, scenario: Scenario) -> Result<Played> {
     })
 }
 
-fn built_in(text: &str) -> Result<Scenario> {
-    saved::from_toml(text).map_err(|error| Problem::new(StatusCode::INTERNAL_SERVER_ERROR, error.to_string()))
+fn built_in(text: &str, call: &Call) -> Result<Scenario> {
+    saved::from_toml(&in_zones_of(text, &call.engine.registry.policy()))
+        .map_err(|error| Problem::new(StatusCode::INTERNAL_SERVER_ERROR, error.to_string()))
 }
 
 pub fn routes() -> Vec<Route> {
     vec![
-        Route::json(Method::GET, "/scenarios", "List the built-in scenarios", |_| async {
-            let listed = |(name, text)| built_in(text).map(|Scenario { description, vars, .. }| Listed { name, description, vars });
+        Route::json(Method::GET, "/scenarios", "List the built-in scenarios", |call| async move {
+            let listed = |(name, text)| built_in(text, &call).map(|Scenario { description, vars, .. }| Listed { name, description, vars });
             Ok(Page { items: BUILT_IN.into_iter().map(listed).collect::<Result<_>>()?, next: None })
         }),
         Route::typed(Method::POST, "/scenarios", "Run the scenario in the body", play)
@@ -60,7 +61,7 @@ pub fn routes() -> Vec<Route> {
         Route::typed(Method::POST, "/scenarios/{name}/run", "Run a built-in scenario", |call, Overrides { vars }| async move {
             let found = BUILT_IN.iter().find(|(name, _)| *name == call.param.1);
             let names = || BUILT_IN.map(|(name, _)| name).join(", ");
-            let mut scenario = built_in(found.ok_or_else(|| Problem::not_found(format!("there is no such scenario; there are {}", names())))?.1)?;
+            let mut scenario = built_in(found.ok_or_else(|| Problem::not_found(format!("there is no such scenario; there are {}", names())))?.1, &call)?;
             if let Some(unknown) = vars.keys().find(|name| *name != "run" && !scenario.vars.contains_key(*name)) {
                 return Err(Problem::invalid(format!("vars.{unknown}"), "the scenario has no such variable"));
             }

@@ -6,7 +6,7 @@ use crate::{
         exchange::Exchange,
         script::Script,
     },
-    model::value::grace::Phase,
+    model::{value::grace::Phase, zone_policy::Presence},
 };
 
 fn has_op(it: &Exchange, element: &str, op: &str) -> bool {
@@ -67,6 +67,12 @@ pub fn cases() -> Vec<Case> {
     let fix = "Send the command; if it is refused, the response's reason says why.";
     let case = |&(name, title, section, tick): &(&str, &str, &str, Tick)| Case {
         tick: Some(tick),
+        is_possible: match name {
+            "contact-create" | "contact-info" | "contact-update" => |policy, _| policy.offers("contact"),
+            "domain-renew" => |_, zone| zone.renew_command,
+            "restore-report" => |_, zone| zone.restore_report == Presence::Required,
+            _ => |_, _| true,
+        },
         ..Case::new(Suite::Provisioning, name, title, section, fix).given(&[], prepare)
     };
     ITEMS.iter().map(case).collect()

@@ -38,15 +38,15 @@ macro_rules! checked_text {
 
         impl std::str::FromStr for $name {
             type Err = $crate::model::value::text::Invalid;
-            fn from_str(text: &str) -> Result<Self, Self::Err> {
-                let check: fn(&str) -> Result<String, Self::Err> = $check;
+            fn from_str(text: &str) -> std::result::Result<Self, Self::Err> {
+                let check: fn(&str) -> std::result::Result<String, Self::Err> = $check;
                 check(text).map(Self)
             }
         }
 
         impl TryFrom<String> for $name {
             type Error = $crate::model::value::text::Invalid;
-            fn try_from(text: String) -> Result<Self, Self::Error> {
+            fn try_from(text: String) -> std::result::Result<Self, Self::Error> {
                 $deserialize(&text)
             }
         }

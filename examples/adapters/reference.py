@@ -12,7 +12,9 @@ IETF = "urn:ietf:params:xml:ns"
 EPP = f"{IETF}:epp-1.0"
 CHANGE_POLL = f"{IETF}:changePoll-1.0"
 OBJECTS = [f"{IETF}:{name}-1.0" for name in ("domain", "host", "contact")]
+NAMESTORE = "http://www.verisign-grs.com/epp/namestoreExt-1.1"
 OBJECTS.append("http://www.verisign-grs.com/epp/change-1.0")
+OBJECTS.append("http://www.verisign.com/epp/rgp-poll-1.0")
 
 Message = dict[str, object]
 
@@ -24,6 +26,7 @@ class Session:
         plain = socket.create_connection((host, int(os.environ["EPP_PORT"])), timeout=30)
         self.socket = context.wrap_socket(plain, server_hostname=host)
         greeting = ET.fromstring(self.read_frame())
+        self.offered = {uri.text for uri in greeting.iter() if uri.tag.endswith("URI")}
         objects, extensions = (
             "".join(f"<{tag}>{uri.text}</{tag}>" for uri in greeting.iter(f"{{{EPP}}}{tag}"))
             for tag in ("objURI", "extURI")
@@ -47,12 +50,12 @@ class Session:
     def read_frame(self) -> bytes:
         return self.read(struct.unpack(">I", self.read(4))[0] - 4)
 
-    def command(self, content: str) -> tuple[int, bytes]:
+    def command(self, content: str, bearable: tuple[int, ...] = ()) -> tuple[int, bytes]:
         frame = f'<epp xmlns="{EPP}"><command>{content}</command></epp>'.encode()
         self.socket.sendall(struct.pack(">I", len(frame) + 4) + frame)
         response = self.read_frame()
         code = int(next(ET.fromstring(response).iter(f"{{{EPP}}}result")).attrib["code"])
-        if code >= 2000:
+        if code >= 2000 and code not in bearable:
             raise RuntimeError(f"the server answered {code}")
         return code, response
 
@@ -98,24 +101,34 @@ def understand(response: bytes) -> Message:
 def provision(session: Session) -> None:
     def send(mapping: str, verb: str, content: str, extension: str = "", op: str = "") -> bytes:
         command = f'<{verb}{op}><{verb} xmlns="{IETF}:{mapping}-1.0">{content}</{verb}></{verb}>'
-        return session.command(command + (extension and f"<extension>{extension}</extension>"))[1]
+        if NAMESTORE in session.offered:
+            zone = os.environ["EPP_DOMAIN"].partition(".")[2]
+            extension += f'<namestoreExt xmlns="{NAMESTORE}"><subProduct>{zone}</subProduct></namestoreExt>'
+        # Some registries have no renew command, or take no restore report.
+        return session.command(command + (extension and f"<extension>{extension}</extension>"), (2101, 2102))[
+            1
+        ]
 
     def auth_info(password: str) -> str:
         return f"<authInfo><pw>{escape(password)}</pw></authInfo>"
 
     domain = os.environ["EPP_DOMAIN"]
     name, host, handle = f"<name>{domain}</name>", f"<name>ns1.{domain}</name>", domain[:10]
-    secret = auth_info("Aa1-" + os.urandom(16).hex())
+    secret = auth_info("Aa1-" + os.urandom(14).hex())
     address = "<addr><city>Example City</city><cc>US</cc></addr>"
     postal = f'<postalInfo type="int"><name>Example Contact</name>{address}</postalInfo>'
-    send("contact", "create", f"<id>{handle}</id>{postal}<email>a@example.com</email>{secret}")
-    send("contact", "update", f"<id>{handle}</id><chg><email>b@example.com</email></chg>")
-    send("contact", "info", f"<id>{handle}</id>")
+    contacts = ""
+    if f"{IETF}:contact-1.0" in session.offered:
+        send("contact", "create", f"<id>{handle}</id>{postal}<email>a@example.com</email>{secret}")
+        send("contact", "update", f"<id>{handle}</id><chg><email>b@example.com</email></chg>")
+        send("contact", "info", f"<id>{handle}</id>")
+        contacts = f"<registrant>{handle}</registrant>"
+        contacts += "".join(f'<contact type="{it}">{handle}</contact>' for it in ("admin", "tech", "billing"))
     send("domain", "check", name)
-    send("domain", "create", f"{name}<registrant>{handle}</registrant>{secret}")
+    send("domain", "create", name + contacts + secret)
     send("host", "create", f"{host}<addr>192.0.2.1</addr>")
     send("host", "update", f"{host}<add><addr>192.0.2.2</addr></add>")
-    send("domain", "update", f'{name}<add><status s="clientHold"/></add>')
+    send("domain", "update", f"{name}<chg>{secret}</chg>")
     expiry = ET.fromstring(send("domain", "info", name)).findtext(".//{*}exDate", "")
     send("domain", "renew", f"{name}<curExpDate>{expiry[:10]}</curExpDate>")
 

@@ -22,7 +22,7 @@ pub use self::{
     daemon::Daemon,
     frames::schema_verdicts,
     http::{Api, messages},
-    needs::{Need, example, project, spec},
+    needs::{Need, captured, example, project, spec},
     postgres::{Cluster, Schema},
     relay::Relay,
     response::Response,

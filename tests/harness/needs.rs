@@ -37,6 +37,11 @@ pub fn example(name: &str) -> String {
     std::fs::read_to_string(spec().join(format!("examples/{name}.xml"))).unwrap()
 }
 
+/// A frame of a real registry, from other projects' test data.
+pub fn captured(name: &str) -> String {
+    std::fs::read_to_string(spec().join(format!("examples-registries/{name}.xml"))).unwrap()
+}
+
 fn runs(program: &str, arguments: &[&str]) -> bool {
     Command::new(program).args(arguments).output().is_ok_and(|output| output.status.success())
 }

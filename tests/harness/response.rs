@@ -43,6 +43,12 @@ impl Response {
         self
     }
 
+    #[track_caller]
+    pub fn is_shaped_like(self, capture: &str) -> Self {
+        assert_eq!(self.shape(&["clTRID"]), Node::parse(&super::captured(capture)).shape(&["clTRID"]));
+        self
+    }
+
     /// The element with the object's data, wherever RFC 9038 has put it.
     pub fn object(&self) -> Option<&Node> {
         let is_of_object = |node: &&Node| {

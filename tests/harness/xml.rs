@@ -83,6 +83,16 @@ impl Node {
         self.values(path).first().unwrap_or_else(|| panic!("no {path} in {}", self.to_xml()))
     }
 
+    /// The elements and the names of their attributes, with runs of the same folded, less what is named.
+    pub fn shape(&self, less: &[&str]) -> String {
+        let mut attributes: Vec<&str> = self.attrs.iter().map(|(name, _)| name.as_str()).collect();
+        attributes.sort();
+        let mut children: Vec<String> =
+            self.children.iter().filter(|it| !less.contains(&&*it.name)).map(|it| it.shape(less)).collect();
+        children.dedup();
+        format!("{}{attributes:?}({})", self.label(), children.join(" "))
+    }
+
     pub fn to_xml(&self) -> String {
         let Self { ns, name, .. } = self;
         let attrs: String =

@@ -1,0 +1,95 @@
+//! Presets as data: how they are listed and layered, and what every one of them must do.
+
+use crate::{grading::conformance::{graded, validate_frames}, harness::*};
+
+tests! {
+    once: a_preset_lies_under_the_users_settings, a_bad_preset_is_named_with_its_fault, every_preset_runs_its_demo_and_the_scenarios,
+        the_reference_adapter_passes_under_every_preset [Python], instant_epp_lives_with_every_preset [InstantEpp];
+}
+
+fn names() -> Vec<String> {
+    let listed = Ran::from(program().arg("presets")).ok();
+    assert!(listed.starts_with("verisign "), "{listed}");
+    listed.lines().map(|line| line.split(' ').next().unwrap().to_owned()).collect()
+}
+
+fn a_preset_lies_under_the_users_settings() {
+    let setup = Setup::new(Store::Sqlite, "preset = 'presets/mine.toml'\npolicy.auth_info.max_length = 20\nzones.net.max_years = 2\nzones.cc = {}\n\
+        registrars = [{ id = 'ClientX', password = 'foo-BAR2', profile.states = 'before-after' }]");
+    setup.write("presets/mine.toml", Ran::from(program().args(["presets", "verisign"])).ok().replace("VeriSign Com/Net", "My Own"));
+    let server = setup.start();
+    assert_eq!(server.connect().greeting().value("svID"), "My Own EPP Registration Server");
+    let zones = server.all("/zones");
+    assert_eq!([column(&zones, "name"), column(&zones, "max_years")], [["cc", "com", "net"], ["10", "10", "2"]]);
+    assert!(items(&zones).iter().all(|zone| zone["auth_info"] == json!({"min_length": 8, "max_length": 20, "mixed": true})));
+    let added = server.post("/registrars", json!({"id": "ClientZ", "password": "baz-QUX3"}));
+    let own = server.get("/registrars/ClientX");
+    assert_eq!([&added, &own].map(|it| [text(&it["profile"]["input"]), text(&it["profile"]["states"])]), [["lenient", "after"], ["lenient", "before-after"]]);
+
+    let setup = Setup::new(Store::Sqlite, "preset = 'verisign'");
+    let mut serve = setup.serve();
+    serve.args(["--preset", "switch", "--demo"]);
+    assert_has(&setup.start_by(serve).banner, "/domains/example.ch/urs-lock");
+}
+
+fn a_bad_preset_is_named_with_its_fault() {
+    for (preset, why) in [
+        ("preset = 'verisine'", "neither a built-in preset (verisign, switch"),
+        ("preset = 'mine.toml'", "in a circle"),
+        ("\n[dialect]\ntime_zone = 'Zurich'", "preset mine.toml: line 3: dialect.time_zone: must be a time zone"),
+        ("dialect.refusals.reserved.code = 1000", "must be 2000 or more"),
+        ("registry.roids.domain = 'D-{n}'", "registry.roids.domain: must have {n}"),
+        ("registry.implied_services = ['nonesuch']", "unknown variant `nonesuch`"),
+        ("policy.reserved = ['nic.example']", "must be one label"),
+        ("actions.lock.action = 'update'", "actions.lock: name: is that of a built-in action"),
+        ("actions.hold.action = 'freeze'", "actions.hold: action: must be an action on a domain"),
+        ("actions.hold = { action = 'update', fields.add.statuses = ['frozen'] }", "actions.hold: add.statuses[0]"),
+    ] {
+        let setup = Setup::new(Store::Sqlite, "preset = 'mine.toml'");
+        setup.write("mine.toml", preset);
+        Ran::from(&mut setup.serve()).failed(2, why);
+    }
+    Ran::from(program().args(["presets", "nonesuch"])).failed(2, "there are verisign, switch");
+}
+
+fn every_preset_runs_its_demo_and_the_scenarios() {
+    for name in names() {
+        let server = Server::with(Store::Sqlite, &format!("preset = '{name}'\ndemo = true"));
+        assert_eq!((items(&server.all("/domains")).len(), server.queue("ClientX")), (4, json!([])), "{name}");
+        for scenario in column(&server.all("/scenarios"), "name") {
+            server.act(&format!("/scenarios/{scenario}/run"));
+        }
+        assert!(server.login_as_offered("ClientX").drain().len() > 10);
+    }
+}
+
+fn the_reference_adapter_passes_under_every_preset() {
+    for name in names() {
+        let flags = format!("--suite change-poll,wire,faults,provisioning --seed 1 --timeout 60s --preset {name}");
+        let (_, report) = graded(&Setup::new(Store::Sqlite, ""), &flags, &["python3", "-m", "reference"]);
+        validate_frames(&report);
+        let unpassed: Vec<_> = items(&report["cases"]).iter().filter(|it| it["verdict"] != "pass").map(|it| (&it["id"], &it["findings"])).collect();
+        assert!(unpassed.is_empty(), "{name}: {unpassed:?}");
+        let has = |id: &str| column(&report["cases"], "id").iter().any(|it| it.contains(id));
+        assert_eq!((has("domain-renew"), has("contact-create")), (name != "switch", !["verisign", "google"].contains(&&*name)), "{name}");
+    }
+}
+
+fn instant_epp_lives_with_every_preset() {
+    let program = std::path::PathBuf::from(std::env::var_os("EPP_TEST_INSTANT_EPP").unwrap()).with_file_name("provision");
+    for (preset, zone, other, services, own, printed) in [
+        ("verisign", "com", "net", "changePoll rgp namestoreExt rgp-poll lowbalance-poll", ("EPP_SUB_PRODUCT", "dotCOM"), "info NEW.COM\ntransfer pending\nchange SIGNED.COM\nrestore SIGNED.COM\n"),
+        ("switch", "ch", "li", "changePoll rgp", ("EPP_CONTACT", "demo-owner"), "info new.ch\ntransfer serverApproved\nchange signed.ch\n"),
+    ] {
+        let server = Server::with(Store::Sqlite, &format!("preset = '{preset}'\ndemo = true"));
+        assert_eq!(server.get(&format!("/domains/other.{other}"))["registrar"], "ClientY");
+        server.load(json!({"domains": [{"name": format!("theirs.{zone}"), "registrar": "ClientY", "created_at": "2029-07-01", "auth_info": SECRET}]}));
+        server.act(&format!("/domains/signed.{zone}/delete"));
+        let mut client = server.client(program.to_str().unwrap(), "".as_ref());
+        client.env("SSL_CERT_FILE", &server.dial.ca_file).env("EPP_URIS", services.split(' ').map(uri).collect::<Vec<_>>().join(" "));
+        client.envs([("EPP_DOMAIN", "new"), ("EPP_TRANSFER_DOMAIN", "theirs"), ("EPP_RESTORE_DOMAIN", "signed")].map(|(key, label)| (key, format!("{label}.{zone}"))));
+        assert_eq!(Ran::from(client.envs([own, ("EPP_TRANSFER_AUTH_INFO", SECRET)])).ok(), printed);
+        assert_eq!(server.get(&format!("/domains/signed.{zone}"))["statuses"], json!(["ok"]));
+        server.collect_transcript();
+    }
+}

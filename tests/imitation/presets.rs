@@ -4,7 +4,7 @@ use crate::{grading::conformance::{graded, validate_frames}, harness::*};
 
 tests! {
     once: a_preset_lies_under_the_users_settings, a_bad_preset_is_named_with_its_fault, every_preset_runs_its_demo_and_the_scenarios,
-        the_reference_adapter_passes_under_every_preset [Python], instant_epp_lives_with_every_preset [InstantEpp];
+        the_reference_adapter_passes_under_every_preset [Python], instant_epp_lives_with_verisign [InstantEpp], net_epp_lives_with_the_other_presets [NetEpp];
 }
 
 fn names() -> Vec<String> {
@@ -71,25 +71,43 @@ fn the_reference_adapter_passes_under_every_preset() {
         let unpassed: Vec<_> = items(&report["cases"]).iter().filter(|it| it["verdict"] != "pass").map(|it| (&it["id"], &it["findings"])).collect();
         assert!(unpassed.is_empty(), "{name}: {unpassed:?}");
         let has = |id: &str| column(&report["cases"], "id").iter().any(|it| it.contains(id));
-        assert_eq!((has("domain-renew"), has("contact-create")), (name != "switch", !["verisign", "google"].contains(&&*name)), "{name}");
+        assert_eq!((has("provisioning/domain-renew"), has("provisioning/contact-create")), (name != "switch", !["verisign", "google"].contains(&&*name)), "{name}");
     }
 }
 
-fn instant_epp_lives_with_every_preset() {
+/// Runs a client through create, update, info, transfer, restore and its queue, and gives what it printed.
+fn live(preset: &str, zone: &str, client: impl FnOnce(&Server) -> std::process::Command) -> String {
+    let server = Server::with(Store::Sqlite, &format!("preset = '{preset}'\ndemo = true"));
+    server.load(json!({"domains": [{"name": format!("theirs.{zone}"), "registrar": "ClientY", "created_at": "2029-07-01", "auth_info": SECRET}]}));
+    server.act(&format!("/domains/signed.{zone}/delete"));
+    let mut client = client(&server);
+    client.envs([("EPP_DOMAIN", "new"), ("EPP_TRANSFER_DOMAIN", "theirs"), ("EPP_RESTORE_DOMAIN", "signed")].map(|(key, label)| (key, format!("{label}.{zone}"))));
+    let printed = Ran::from(client.env("EPP_TRANSFER_AUTH_INFO", SECRET)).ok();
+    assert_eq!(server.get(&format!("/domains/signed.{zone}"))["statuses"], json!(["ok"]));
+    server.collect_transcript();
+    printed
+}
+
+fn instant_epp_lives_with_verisign() {
     let program = std::path::PathBuf::from(std::env::var_os("EPP_TEST_INSTANT_EPP").unwrap()).with_file_name("provision");
-    for (preset, zone, other, services, own, printed) in [
-        ("verisign", "com", "net", "changePoll rgp namestoreExt rgp-poll lowbalance-poll", ("EPP_SUB_PRODUCT", "dotCOM"), "info NEW.COM\ntransfer pending\nchange SIGNED.COM\nrestore SIGNED.COM\n"),
-        ("switch", "ch", "li", "changePoll rgp", ("EPP_CONTACT", "demo-owner"), "info new.ch\ntransfer serverApproved\nchange signed.ch\n"),
+    let printed = live("verisign", "com", |server| {
+        let (mut client, uris) = (server.client(program.to_str().unwrap(), "".as_ref()), ["changePoll", "rgp", "namestoreExt", "rgp-poll", "lowbalance-poll"].map(uri));
+        client.env("SSL_CERT_FILE", &server.dial.ca_file).env("EPP_URIS", uris.join(" ")).env("EPP_SUB_PRODUCT", "dotCOM");
+        client
+    });
+    assert_eq!(printed, "info NEW.COM\ntransfer pending\nchange SIGNED.COM\nrestore SIGNED.COM\n");
+}
+
+/// instant-epp reads no time with an offset, and always names the contact service at login.
+fn net_epp_lives_with_the_other_presets() {
+    for (preset, zone, contact, transfer, message) in [
+        ("switch", "ch", "demo-owner", "serverApproved", "infData"),
     ] {
-        let server = Server::with(Store::Sqlite, &format!("preset = '{preset}'\ndemo = true"));
-        assert_eq!(server.get(&format!("/domains/other.{other}"))["registrar"], "ClientY");
-        server.load(json!({"domains": [{"name": format!("theirs.{zone}"), "registrar": "ClientY", "created_at": "2029-07-01", "auth_info": SECRET}]}));
-        server.act(&format!("/domains/signed.{zone}/delete"));
-        let mut client = server.client(program.to_str().unwrap(), "".as_ref());
-        client.env("SSL_CERT_FILE", &server.dial.ca_file).env("EPP_URIS", services.split(' ').map(uri).collect::<Vec<_>>().join(" "));
-        client.envs([("EPP_DOMAIN", "new"), ("EPP_TRANSFER_DOMAIN", "theirs"), ("EPP_RESTORE_DOMAIN", "signed")].map(|(key, label)| (key, format!("{label}.{zone}"))));
-        assert_eq!(Ran::from(client.envs([own, ("EPP_TRANSFER_AUTH_INFO", SECRET)])).ok(), printed);
-        assert_eq!(server.get(&format!("/domains/signed.{zone}"))["statuses"], json!(["ok"]));
-        server.collect_transcript();
+        let printed = live(preset, zone, |server| {
+            let mut client = server.client("perl", &project("tests/scripts/lifecycle.pl"));
+            client.env("EPP_CONTACT", contact);
+            client
+        });
+        assert_eq!(printed, format!("info new.{zone}\ntransfer {transfer}\n{message} signed.{zone}\n"));
     }
 }

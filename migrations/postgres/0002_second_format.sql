@@ -8,3 +8,16 @@ CREATE TABLE snapshot_parts (
 
 -- An export reads all history in order.
 CREATE INDEX history_by_id ON history (id);
+
+-- Accounts, ledger entries, allocation tokens, launch applications and maintenance events.
+CREATE TABLE entities (
+    kind TEXT COLLATE "C" NOT NULL,
+    name TEXT COLLATE "C" NOT NULL,
+    owner TEXT COLLATE "C",
+    subject TEXT COLLATE "C" NOT NULL,
+    due_at BIGINT,
+    data TEXT NOT NULL,
+    PRIMARY KEY (kind, name)
+);
+CREATE INDEX entities_by_subject ON entities (kind, subject, name);
+CREATE INDEX entities_by_due ON entities (due_at, name) WHERE due_at IS NOT NULL;

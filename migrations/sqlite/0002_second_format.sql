@@ -5,3 +5,16 @@ CREATE TABLE snapshot_parts (
     data TEXT NOT NULL,
     PRIMARY KEY (name, part)
 );
+
+-- Accounts, ledger entries, allocation tokens, launch applications and maintenance events.
+CREATE TABLE entities (
+    kind TEXT NOT NULL,
+    name TEXT NOT NULL,
+    owner TEXT,
+    subject TEXT NOT NULL,
+    due_at INTEGER,
+    data TEXT NOT NULL,
+    PRIMARY KEY (kind, name)
+) STRICT;
+CREATE INDEX entities_by_subject ON entities (kind, subject, name);
+CREATE INDEX entities_by_due ON entities (due_at, name) WHERE due_at IS NOT NULL;

@@ -8,6 +8,7 @@ macro_rules! say {
     }};
 }
 
+mod account;
 mod bench;
 mod cert;
 mod clock;
@@ -67,6 +68,10 @@ enum Command {
     Poll(poll::Args),
     /// Look at a registrar's queue without taking from it
     Queue(queue::Args),
+    /// Show or set a registrar's funds
+    Account(account::AccountArgs),
+    /// List a registrar's charges and refunds
+    Ledger(account::LedgerArgs),
     /// Log in over EPP and send frames from files
     Send(send::Args),
     /// Read or advance the sandbox clock
@@ -104,6 +109,8 @@ pub fn main() -> ExitCode {
         Command::Contact(args) => object::run(Kind::Contact, args),
         Command::Poll(args) => poll::run(&args),
         Command::Queue(args) => queue::run(&args),
+        Command::Account(args) => account::account(&args),
+        Command::Ledger(args) => account::ledger(&args),
         Command::Send(args) => send::run(&args),
         Command::Clock(args) => clock::run(&args),
         Command::Zone(args) => zone::run(&args),

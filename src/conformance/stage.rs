@@ -39,6 +39,7 @@ impl Ground<'_> {
                     id: id.clone(),
                     password: valid(&password),
                     client_cert_sha256: None,
+                    account: None,
                     profile,
                 },
                 None,

@@ -10,6 +10,7 @@ use super::{
 pub enum Ask {
     Query(Query),
     Command(Box<Command>),
+    Balance,
     CheckChangeRequests(Vec<ChangeRequestId>),
     ChangeRequestInfo(ChangeRequestId),
     ChangeRequest(ChangeRequestId, ChangeRequestCommand),

@@ -85,6 +85,7 @@ pub enum Occasion {
     TransferServerApproved,
     PendingAction,
     RestoreRequested,
+    LowBalance,
 }
 
 /// A registry's own code and reason for a refusal. In the reason, `{ZONE}` is the zone in capitals.
@@ -122,6 +123,7 @@ impl Dialect {
             },
             Content::PendingAction { .. } => Occasion::PendingAction,
             Content::RestorePending { .. } => Occasion::RestoreRequested,
+            Content::LowBalance { .. } => Occasion::LowBalance,
             _ => return,
         };
         if let Some(text) = self.messages.get(&occasion) {

@@ -2,6 +2,7 @@
 
 use super::{
     change_request::ChangeRequestInfo,
+    money::account::Funds,
     object::{info::Info, transfer::Transfer},
     value::{
         key::{Key, Kind},
@@ -34,6 +35,7 @@ pub enum Outcome {
     Linked(Box<Outcome>),
     /// Held for review, with what the command came to, or would come to if it ran now.
     Reviewed(Box<Outcome>),
+    Balance(Funds),
     /// Whether each id is taken.
     ChangeRequestsChecked(Vec<(ChangeRequestId, bool)>),
     ChangeRequestInfo(Box<ChangeRequestInfo>),

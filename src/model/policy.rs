@@ -116,6 +116,11 @@ impl Policy {
         self.services.contains(service)
     }
 
+    /// In any version.
+    pub fn offers_fees(&self) -> bool {
+        self.services.range("fee"..).next().is_some_and(|key| key.starts_with("fee"))
+    }
+
     /// A zone that the configuration lists keeps its configured rules.
     pub fn with_zones(&self, added: &AddedZones) -> Result<Self, Refusal> {
         let mut policy = self.clone();

@@ -4,6 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{
+    money::account::{AccountPatch, Funds},
     poll::change::States,
     value::{
         auth::Password,
@@ -37,6 +38,14 @@ pub struct Registrar {
     /// The only client certificate that this registrar can log in with.
     pub client_cert_sha256: Option<Fingerprint>,
     pub profile: Profile,
+}
+
+/// A registrar as a configuration, a fixture or a request makes it.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub struct Declared {
+    #[serde(flatten)]
+    pub registrar: Registrar,
+    pub account: Option<AccountPatch>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -97,6 +106,7 @@ pub struct NewRegistrar {
     pub client_cert_sha256: Option<Fingerprint>,
     #[serde(default)]
     pub profile: ProfilePatch,
+    pub account: Option<AccountPatch>,
 }
 
 #[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
@@ -107,6 +117,9 @@ pub struct RegistrarPatch {
     pub client_cert_sha256: Option<Option<Fingerprint>>,
     #[serde(default)]
     pub profile: ProfilePatch,
+    /// With `null`, nothing is refused for money any more.
+    #[serde(default, deserialize_with = "nullable")]
+    pub account: Option<Option<AccountPatch>>,
 }
 
 /// A registrar as the admin API shows it.
@@ -118,12 +131,13 @@ pub struct RegistrarView {
     pub profile: Profile,
     /// The length of its queue.
     pub queued: i64,
+    pub account: Option<Funds>,
 }
 
 impl RegistrarView {
-    pub fn new(registrar: Registrar, queued: i64) -> Self {
+    pub fn new(registrar: Registrar, queued: i64, account: Option<Funds>) -> Self {
         let Registrar { id, client_cert_sha256, profile, .. } = registrar;
-        Self { id, client_cert_sha256, profile, queued }
+        Self { id, client_cert_sha256, profile, queued, account }
     }
 }
 
@@ -134,12 +148,15 @@ impl NewRegistrar {
             password: password.parse()?,
             client_cert_sha256: None,
             profile: ProfilePatch::default(),
+            account: None,
         })
     }
 
-    pub fn with_hash(&self, password_hash: String, base: &Profile) -> Registrar {
+    pub fn with_hash(&self, password_hash: String, base: &Profile) -> Declared {
         let (id, client_cert_sha256) = (self.id.clone(), self.client_cert_sha256.clone());
-        Registrar { id, password_hash, client_cert_sha256, profile: base.clone().patched(&self.profile) }
+        let registrar =
+            Registrar { id, password_hash, client_cert_sha256, profile: base.clone().patched(&self.profile) };
+        Declared { registrar, account: self.account.clone() }
     }
 
     /// The registrars that exist unless the configuration lists others. Their passwords are public.

@@ -1,17 +1,24 @@
 //! The rules of one zone: its periods, its limits and what it asks of a domain.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::value::{
-    grace::Phase,
-    name::DomainName,
-    refusal::{Code, Refusal, Rule},
-    shape::overlay,
-    text::{Invalid, checked_text},
-    time::{Period, Span, Time},
+use super::{
+    money::{
+        amount::{Amount, Currency},
+        bill::Charge,
+        prices::{Billed, Prices},
+    },
+    value::{
+        grace::Phase,
+        name::DomainName,
+        refusal::{Code, Refusal, Rule},
+        shape::overlay,
+        text::{Invalid, Literal, checked_text},
+        time::{Period, Span, Time},
+    },
 };
 
 /// The keys of [`ZonePolicy`] that a zone sets for itself.
@@ -71,6 +78,12 @@ pub struct ZonePolicy {
     pub review_period: Span,
     /// What the clock does at the end of that period.
     pub review_outcome: ReviewOutcome,
+    pub currency: Currency,
+    pub prices: Prices,
+    /// For each label, the price of a year's create, renew or transfer.
+    pub premium: BTreeMap<Label, Amount>,
+    /// A fee above the price is refused, as one below it is.
+    pub exact_fees: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema)]
@@ -208,18 +221,33 @@ impl Default for ZonePolicy {
             review: BTreeSet::new(),
             review_period: Span::days(5),
             review_outcome: ReviewOutcome::Approve,
+            currency: Currency::literal("USD"),
+            prices: Prices::default(),
+            premium: BTreeMap::new(),
+            exact_fees: false,
         }
     }
 }
 
 impl ZonePolicy {
     pub fn check(&self) -> Result<(), Refusal> {
+        let Prices { create, renew, transfer, restore, sync } = self.prices;
         let (field, why) = match self {
             Self { max_years: 0, .. } => ("max_years", "must be at least 1"),
             Self { max_period_years: 0, .. } => ("max_period_years", "must be at least 1"),
             Self { max_addresses: 0 | 14.., .. } => ("max_addresses", "must be from 1 to 13"),
             Self { auth_info: rules, .. } if rules.max_length < rules.min_length.max(8) => {
                 ("auth_info", "max_length must be at least 8, and at least min_length")
+            }
+            _ if [create, renew, transfer, restore]
+                .into_iter()
+                .chain(sync)
+                .any(|price| price < Amount::ZERO) =>
+            {
+                ("prices", "must not be negative")
+            }
+            _ if self.premium.values().any(|price| *price < Amount::ZERO) => {
+                ("premium", "must not be negative")
             }
             _ => return Ok(()),
         };
@@ -253,6 +281,27 @@ impl ZonePolicy {
         Err(Code::Policy
             .because(format!("the expiry would be {expiry}, over {} years from now", self.max_years))
             .under(Rule::OverMaxYears))
+    }
+
+    pub fn premium_price(&self, name: &DomainName) -> Option<Amount> {
+        self.premium.iter().find(|(label, _)| ***label == *name.label()).map(|(_, price)| *price)
+    }
+
+    /// What it costs to do this to a domain, adding this many months.
+    pub fn charge(&self, name: &DomainName, what: Billed, months: u32) -> Charge {
+        let Prices { create, renew, transfer, restore, sync } = self.prices;
+        let premium = self.premium_price(name).filter(|_| what != Billed::Restore);
+        let (price, grace, months) = match what {
+            Billed::Create => (create, self.add_grace, months),
+            Billed::Renew => (renew, self.renew_grace, months),
+            Billed::AutoRenew => (renew, self.auto_renew_grace, months),
+            Billed::Transfer => (transfer, self.transfer_grace, months),
+            Billed::Sync => (sync.unwrap_or(renew), Span::default(), months),
+            Billed::Restore => (restore, Span::default(), 12),
+            Billed::Adjustment => (Amount::ZERO, Span::default(), 0),
+        };
+        let amount = premium.unwrap_or(price).for_months(months);
+        Charge { what, amount, grace, is_delayed: false, is_premium: premium.is_some() }
     }
 
     pub fn is_reserved(&self, name: &DomainName) -> bool {

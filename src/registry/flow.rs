@@ -7,6 +7,7 @@ use crate::{
     model::{
         actor::Actor,
         command::{Command, Origin},
+        money::bill::Charge,
         object::{
             info::Info,
             kinds::for_kind,
@@ -39,6 +40,8 @@ pub struct Flow<'t> {
     pub queued: Vec<Queued>,
     /// Something was scheduled for this very instant.
     pub made_due: bool,
+    /// What the acting registrar's command has cost it.
+    pub charges: Vec<Charge>,
     /// What the sponsor last saw of an object whose next change also ends a pending status.
     pub last_shown: Option<Box<Info>>,
 }
@@ -69,6 +72,7 @@ impl<'t> Flow<'t> {
             audience: Audience::Others,
             queued: Vec::new(),
             made_due: false,
+            charges: Vec::new(),
             last_shown: None,
         }
     }

@@ -12,6 +12,7 @@ mod export;
 mod flow;
 mod handle;
 mod idempotency;
+mod money;
 mod notify;
 mod object;
 mod passwords;

@@ -7,7 +7,7 @@ use argon2::{
 use tokio::sync::Semaphore;
 
 use crate::model::{
-    registrar::{NewRegistrar, Profile, Registrar},
+    registrar::{Declared, NewRegistrar, Profile},
     value::{
         auth::Password,
         refusal::{Code, Refusal},
@@ -45,7 +45,7 @@ impl Passwords {
         .await
     }
 
-    pub async fn hashed(&self, new: &NewRegistrar, base: &Profile) -> Result<Registrar, Refusal> {
+    pub async fn hashed(&self, new: &NewRegistrar, base: &Profile) -> Result<Declared, Refusal> {
         Ok(new.with_hash(self.hash(&new.password).await?, base))
     }
 

@@ -14,6 +14,7 @@ use crate::model::{
         record::{Data, Object},
     },
     outcome::{Availability, Outcome},
+    rider::Riders,
     value::{
         auth::Credential,
         key::{Key, Kind},
@@ -24,9 +25,9 @@ use crate::model::{
 };
 
 impl Registry {
-    pub async fn query(&self, asker: &ClientId, query: Query) -> Result<Outcome> {
+    pub async fn query(&self, asker: &ClientId, query: Query, riders: &Riders) -> Result<Outcome> {
         match query {
-            Query::Check { kind, names } => self.check(kind, names).await,
+            Query::Check { kind, names } => self.check(kind, names, riders).await,
             Query::Info { object, credential, hosts } => {
                 for_kind!(object.kind(), T => self.info::<T>(asker, &object, credential, hosts).await)
             }
@@ -46,16 +47,35 @@ impl Registry {
         }
     }
 
-    async fn check(&self, kind: Kind, names: Vec<String>) -> Result<Outcome> {
+    async fn check(&self, kind: Kind, names: Vec<String>, riders: &Riders) -> Result<Outcome> {
         self.permit_check_of(names.len())?;
         let stored: Vec<_> = names.iter().map(|name| self.creatable(kind, name)).collect();
         let candidates: Vec<&str> = stored.iter().filter_map(|name| name.as_deref().ok()).collect();
         let taken = self.store.read().await?.existing(kind, &candidates).await?;
-        let answer = |(name, stored): (String, Result<String, _>)| Availability {
-            name,
-            obstacle: stored.map_or_else(Some, |stored| taken.contains(&stored).then_some("In use")),
-        };
-        Ok(Outcome::Checked(kind, names.into_iter().zip(stored).map(answer).collect()))
+        let mut answers = Vec::new();
+        for (name, stored) in names.into_iter().zip(stored) {
+            let obstacle = match stored {
+                Err(why) => Some(why),
+                Ok(stored) if taken.contains(&stored) => Some("In use"),
+                Ok(stored) if kind == Kind::Domain => self.condition_unmet(&stored, riders).await?,
+                Ok(_) => None,
+            };
+            answers.push(Availability { name, obstacle });
+        }
+        Ok(Outcome::Checked(kind, answers))
+    }
+
+    /// Why a create of this free name, with no more than the check has shown, would be refused.
+    async fn condition_unmet(&self, name: &str, riders: &Riders) -> Result<Option<&'static str>> {
+        let (policy, Ok(name)) = (self.policy(), name.parse::<DomainName>()) else { return Ok(None) };
+        let zone = policy.for_domain(&name);
+        if zone.is_reserved(&name) {
+            return Ok(Some("Reserved"));
+        }
+        // RFC 8748 §4.
+        let needs_fee =
+            riders.questions.is_none() && zone.premium_price(&name).is_some() && policy.offers_fees();
+        Ok(needs_fee.then_some("Premium name: ask for its fee"))
     }
 
     /// The name as it would be stored, or why it could not be.
@@ -71,9 +91,6 @@ impl Registry {
             _ => (self.policy().superordinate(&name).map(drop), "Cannot be a host object here"),
         };
         match checked {
-            Ok(()) if kind == Kind::Domain && self.policy().for_domain(&name).is_reserved(&name) => {
-                Err("Reserved")
-            }
             Ok(()) => Ok(name.to_string()),
             Err(refusal) if refusal.code == Code::Policy => Err(against_policy),
             Err(_) => Err(INVALID),

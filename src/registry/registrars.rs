@@ -5,18 +5,19 @@ use super::{
     flow::Flow,
     handle::Registry,
     idempotency::Idempotency,
+    money::accounts::account,
 };
 use crate::model::{
     actor::Actor,
-    registrar::{Fingerprint, NewRegistrar, Profile, Registrar, RegistrarPatch, RegistrarView},
+    registrar::{Declared, Fingerprint, NewRegistrar, Profile, Registrar, RegistrarPatch, RegistrarView},
     value::{auth::Password, page::Page, refusal::Code, text::ClientId},
 };
 
 impl Registry {
     pub async fn registrar(&self, id: &ClientId) -> Result<RegistrarView> {
-        let (registrar, queued) =
-            self.store.read().await?.registrar(id).await?.ok_or_else(|| unknown_registrar(id))?;
-        Ok(RegistrarView::new(registrar, queued))
+        let mut conn = self.store.read().await?;
+        let (registrar, queued) = conn.registrar(id).await?.ok_or_else(|| unknown_registrar(id))?;
+        Ok(RegistrarView::new(registrar, queued, account(&mut conn, id).await?.shown()))
     }
 
     /// Changes whenever a registrar does. Another server's change shows within one tick.
@@ -25,8 +26,13 @@ impl Registry {
     }
 
     pub async fn registrars(&self, after: &str, limit: usize) -> Result<Page<RegistrarView>> {
-        let page = self.store.read().await?.registrars(after, limit).await?;
-        Ok(page.map(|(registrar, queued)| RegistrarView::new(registrar, queued)))
+        let (mut conn, mut items) = (self.store.read().await?, Vec::new());
+        let page = conn.registrars(after, limit).await?;
+        for (registrar, queued) in page.items {
+            let funds = account(&mut conn, &registrar.id).await?.shown();
+            items.push(RegistrarView::new(registrar, queued, funds));
+        }
+        Ok(Page { items, next: page.next })
     }
 
     pub async fn create_registrar(
@@ -34,11 +40,19 @@ impl Registry {
         new: &NewRegistrar,
         key: Option<Idempotency>,
     ) -> Result<RegistrarView> {
-        let registrar = self.passwords.hashed(new, &self.configured.profile).await?;
+        let declared = self.passwords.hashed(new, &self.configured.profile).await?;
         self.transact_once(Actor::clock(), key, |flow| {
             Box::pin(async move {
-                flow.add_registrar(&registrar).await?;
-                Ok(RegistrarView::new(registrar, 0))
+                let id = &declared.registrar.id;
+                if flow.tx.registrar(id).await?.is_some() {
+                    return Err(Code::Exists
+                        .because(format!("registrar {id} already exists"))
+                        .field("id")
+                        .into());
+                }
+                flow.declare(&declared).await?;
+                let funds = account(flow.tx, id).await?.shown();
+                Ok(RegistrarView::new(declared.registrar, 0, funds))
             })
         })
         .await
@@ -65,7 +79,11 @@ impl Registry {
                     profile: held.profile.patched(&patch.profile),
                 };
                 flow.tx.put_registrar(&registrar).await?;
-                Ok(RegistrarView::new(registrar, queued))
+                let funds = match patch.account {
+                    Some(asked) => flow.set_account(&registrar.id, asked.as_ref()).await?,
+                    None => account(flow.tx, &registrar.id).await?.shown(),
+                };
+                Ok(RegistrarView::new(registrar, queued + i64::from(!flow.queued.is_empty()), funds))
             })
         })
         .await
@@ -112,12 +130,12 @@ impl Flow<'_> {
         Ok(self.tx.registrars("", usize::MAX).await?.map(|(registrar, _)| registrar.id).items)
     }
 
-    async fn add_registrar(&mut self, registrar: &Registrar) -> Result<()> {
-        let id = &registrar.id;
-        if self.tx.registrar(id).await?.is_some() {
-            return Err(Code::Exists.because(format!("registrar {id} already exists")).field("id").into());
+    pub async fn declare(&mut self, Declared { registrar, account }: &Declared) -> Result<()> {
+        self.put_registrar(registrar).await?;
+        if account.is_some() {
+            self.set_account(&registrar.id, account.as_ref()).await?;
         }
-        self.put_registrar(registrar).await
+        Ok(())
     }
 
     pub async fn put_registrar(&mut self, registrar: &Registrar) -> Result<()> {

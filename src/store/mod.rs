@@ -9,6 +9,7 @@ mod change_requests;
 mod conn;
 mod documents;
 mod driver;
+mod entities;
 mod error;
 mod floor;
 mod handle;

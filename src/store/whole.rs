@@ -21,10 +21,10 @@ impl Conn {
         self.end(false).await
     }
 
-    /// How many objects, change requests, messages and changes there are.
+    /// How many objects, change requests, messages, changes and entities there are.
     pub async fn count_records(&mut self) -> Result<i64> {
         let sql = "SELECT (SELECT count(*) FROM objects) + (SELECT count(*) FROM change_requests)
-            + (SELECT count(*) FROM messages) + (SELECT count(*) FROM history)";
+            + (SELECT count(*) FROM messages) + (SELECT count(*) FROM history) + (SELECT count(*) FROM entities)";
         self.row(sql, &[]).await?.map_or(Ok(0), |row| row.get(0))
     }
 
@@ -58,6 +58,7 @@ impl Tx {
             "DELETE FROM change_requests",
             "DELETE FROM registrars",
             "DELETE FROM answers",
+            "DELETE FROM entities",
         ] {
             self.write(sql, &[]).await?;
         }
@@ -65,12 +66,13 @@ impl Tx {
         Ok(())
     }
 
-    /// Removes a registrar's messages and change requests.
+    /// Removes a registrar's messages, change requests and entities.
     pub async fn clear_registrar(&mut self, id: &ClientId) -> Result<()> {
         for sql in [
             "DELETE FROM messages WHERE registrar = $1",
             "UPDATE registrars SET queued = 0 WHERE id = $1",
             "DELETE FROM change_requests WHERE sponsor = $1",
+            "DELETE FROM entities WHERE owner = $1",
         ] {
             self.write(sql, &[text(id)]).await?;
         }

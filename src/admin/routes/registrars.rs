@@ -82,12 +82,20 @@ pub fn routes() -> Vec<Route> {
         Route::typed(
             Method::PATCH,
             "/registrars/{id}",
-            "Change a registrar's password, certificate or profile",
+            "Change a registrar's password, certificate, profile or account",
             |call, patch: RegistrarPatch| async move {
                 Ok(call.engine.registry.patch_registrar(&call.id()?, patch, call.key).await?)
             },
         )
         .example(json!({"profile": {"last_ack_msgq": true}})),
+        Route::typed(
+            Method::GET,
+            "/registrars/{id}/ledger",
+            "List a registrar's charges and refunds, oldest first",
+            |call, it: Paging<i64>| async move {
+                Ok(call.engine.registry.ledger(&call.id()?, it.cursor, it.limit.0).await?)
+            },
+        ),
         Route::typed(
             Method::GET,
             "/registrars/{id}/messages",

@@ -6,13 +6,14 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::model::{
+    money::{amount::Amount, bill::Charge, prices::Billed},
     value::{
         dnssec::Dnssec,
         edit::List,
         grace::RgpStatus,
         key::Key,
         name::{DomainName, TypedName},
-        shape::ShortOrFull,
+        shape::{ShortOrFull, is_default},
         status::Hold,
         text::{ClientId, ContactId},
         time::{Period, Span, Time},
@@ -119,6 +120,9 @@ pub struct Grace {
     from: Time,
     to: Time,
     months: u32,
+    /// What the sponsor paid, and gets back with the time.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub paid: Amount,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -138,6 +142,17 @@ pub struct SavedHost {
     pub addresses: Vec<IpAddr>,
 }
 
+impl Grace {
+    pub fn billed(&self) -> Billed {
+        match self.status {
+            RgpStatus::AddPeriod => Billed::Create,
+            RgpStatus::AutoRenewPeriod => Billed::AutoRenew,
+            RgpStatus::TransferPeriod => Billed::Transfer,
+            _ => Billed::Renew,
+        }
+    }
+}
+
 impl DomainData {
     /// Adds `months` to the expiry, no further than `cap`, and opens a grace period.
     pub fn extend(&mut self, months: u32, cap: Option<Time>, status: RgpStatus, now: Time, grace: Span) {
@@ -145,7 +160,14 @@ impl DomainData {
         let full = from.plus_months(months);
         self.expires_at = cap.map_or(full, |cap| full.min(cap.max(from)));
         if !grace.is_zero() {
-            self.graces.push(Grace { status, until: now.plus(grace), from, to: self.expires_at, months });
+            self.graces.push(Grace {
+                status,
+                until: now.plus(grace),
+                from,
+                to: self.expires_at,
+                months,
+                paid: Amount::ZERO,
+            });
         }
     }
 
@@ -169,6 +191,18 @@ impl DomainData {
         if let Some(last) = self.graces.iter().rposition(|grace| grace.status == RgpStatus::AutoRenewPeriod) {
             let grace = self.graces.remove(last);
             self.take_back(&grace);
+        }
+    }
+
+    pub fn last_auto_renewal(&self) -> Option<&Grace> {
+        self.graces.iter().rfind(|grace| grace.status == RgpStatus::AutoRenewPeriod)
+    }
+
+    /// Notes what was paid for the time that was just added, if that has a grace period.
+    pub fn note_paid(&mut self, charge: &Charge) {
+        let is_its = |grace: &&mut Grace| grace.billed() == charge.what && !charge.grace.is_zero();
+        if let Some(grace) = self.graces.iter_mut().rfind(is_its) {
+            grace.paid = charge.amount;
         }
     }
 

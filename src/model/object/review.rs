@@ -15,6 +15,8 @@ pub struct Review {
     pub until: Time,
     /// The update or renew that has yet to run. A create has run, and a rejection undoes it.
     pub waiting: Option<Box<Command>>,
+    /// The period of a create, which is paid for when it is approved.
+    pub months: u32,
 }
 
 impl Review {

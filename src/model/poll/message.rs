@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::change::{Alteration, Attribution, Effect, Operation, Purge, State, States};
 use crate::model::{
     change_request::ChangeRequestInfo,
+    money::account::Funds,
     object::{
         info::Info,
         transfer::{Transfer, TransferStatus},
@@ -48,6 +49,10 @@ pub enum Content {
         name: DomainName,
         requested_at: Time,
         report_due: Time,
+    },
+    LowBalance {
+        registrar: ClientId,
+        funds: Funds,
     },
     /// Nothing but the text.
     Notice,
@@ -156,7 +161,7 @@ impl Queued {
                 (None, Some(("change_request".to_owned(), request.id.to_string())))
             }
             Content::RestorePending { name, .. } => (None, about(&Key::Domain(name.clone()))),
-            Content::Notice => (None, None),
+            Content::LowBalance { .. } | Content::Notice => (None, None),
         };
         let (kind, name) = subject.unzip();
         let names = change.map(|change| change.operation.names());

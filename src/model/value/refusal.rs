@@ -162,6 +162,8 @@ pub enum Rule {
     SubProductUnknown,
     SubProductMismatch,
     RateLimit,
+    ClaimsNotice,
+    FeeCurrency,
 }
 
 /// A field of a command, and if it is a list, which of its items.

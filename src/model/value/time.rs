@@ -112,6 +112,13 @@ impl Span {
         self == Self::default()
     }
 
+    /// As a `duration` of XML Schema, to the second.
+    pub fn xml_duration(self) -> String {
+        let (days, seconds) = (self.millis / DAY, self.millis % DAY / 1000);
+        let months = if self.months > 0 { format!("{}M", self.months) } else { String::new() };
+        format!("P{months}{days}D{}", if seconds > 0 { format!("T{seconds}S") } else { String::new() })
+    }
+
     /// The length with a month taken as 30 days, for time-outs and comparisons.
     pub fn duration(self) -> std::time::Duration {
         let millis = i64::from(self.months) * 30 * DAY + self.millis;

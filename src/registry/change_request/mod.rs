@@ -106,7 +106,7 @@ impl Registry {
 }
 
 impl Flow<'_> {
-    async fn change_request(
+    pub async fn change_request(
         &mut self,
         id: ChangeRequestId,
         command: ChangeRequestCommand,

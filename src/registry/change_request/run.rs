@@ -59,6 +59,7 @@ impl Flow<'_> {
             let (role, case) =
                 (Role::Registrar(info.registrar.clone()), Some(Case::change_request(&info.id)));
             self.actor = Actor { role, case, trid: action.trid.clone(), ..actor.clone() };
+            self.charges.clear();
             outcome = match self.execute(command.clone()).await {
                 Ok(done) => {
                     let text = format!("{} was carried out.", name(info, index, action));

@@ -4,6 +4,7 @@ use super::delegation::{lacking, missing_contact};
 use crate::{
     model::{
         command::{NewDomain, Origin},
+        money::prices::Billed,
         object::{
             domain::{CONTACTS, DomainData, NAME_SERVERS},
             record::Deletion,
@@ -89,6 +90,16 @@ impl Flow<'_> {
 
         domain.review = self.new_review(&domain.data.name, Reviewed::Create);
 
+        match &mut domain.review {
+            Some(review) => {
+                review.months = new.period.months();
+                self.promise(&domain.sponsor, &domain.data.name, Billed::Create, new.period.months()).await?
+            }
+            None => {
+                self.charge_for(&domain.sponsor, &mut domain.data, Billed::Create, new.period.months())
+                    .await?
+            }
+        }
         self.insert(&domain).await?;
         self.take_over_hosts(&domain).await?;
         let created = Outcome::Created {

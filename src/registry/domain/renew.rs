@@ -3,6 +3,7 @@
 use crate::{
     model::{
         command::CurrentExpiry,
+        money::prices::Billed,
         object::kinds::Domain,
         outcome::Outcome,
         poll::change::{Alteration, Role},
@@ -47,6 +48,7 @@ impl Flow<'_> {
         let mut domain = before.clone();
         domain.data.extend(period.months(), None, RgpStatus::RenewPeriod, self.now, zone.renew_grace);
         zone.permit_expiry(domain.data.expires_at, self.now).map_err(|refusal| refusal.field("years"))?;
+        self.charge_for(&before.sponsor, &mut domain.data, Billed::Renew, period.months()).await?;
         let renewed = self.alter(&before, domain, Alteration::Renew).await?.data;
         Ok(Outcome::Renewed(renewed.name, renewed.expires_at))
     }
@@ -59,6 +61,7 @@ impl Flow<'_> {
         if self.actor.role != Role::Clock {
             zone.permit_expiry(domain.data.expires_at, self.now).map_err(|refusal| refusal.conflict())?;
         }
+        self.charge_for(&before.sponsor, &mut domain.data, Billed::AutoRenew, Period::YEAR.months()).await?;
         self.alter(&before, domain, Alteration::AutoRenew).await?;
         Ok(Outcome::Done)
     }
@@ -76,6 +79,10 @@ impl Flow<'_> {
         })?;
         let zone = self.policy.for_domain(&domain.data.name);
         zone.permit_expiry(domain.data.expires_at, self.now).map_err(|refusal| refusal.field("month_day"))?;
+        let months = (0..12)
+            .find(|months| expiry.plus_months(*months).date() >= domain.data.expires_at.date())
+            .unwrap_or(12);
+        self.charge_for(&before.sponsor, &mut domain.data, Billed::Sync, months).await?;
         self.alter(&before, domain, Alteration::Custom(Identifier::literal("sync"))).await?;
         Ok(Outcome::Done)
     }

@@ -2,6 +2,7 @@
 
 use crate::{
     model::{
+        money::{bill::Charge, prices::Billed},
         object::kinds::Domain,
         outcome::Outcome,
         poll::{
@@ -13,7 +14,7 @@ use crate::{
             key::Key,
             refusal::Code,
             status::Status,
-            time::Period,
+            time::{Period, Span},
         },
         zone_policy::Presence,
     },
@@ -29,7 +30,8 @@ impl Flow<'_> {
         }
         let mut domain = before.clone();
         let refuse = |why: &str| Err(Code::StatusProhibits.because(format!("{key} {why}")).into());
-        let zone = self.policy.for_domain(&before.data.name);
+        let policy = self.policy.clone();
+        let zone = policy.for_domain(&before.data.name);
         let report_due = self.now.plus(zone.pending_restore);
         if op == Some(RestoreOp::Report)
             && zone.restore_report == Presence::Forbidden
@@ -47,12 +49,13 @@ impl Flow<'_> {
             }
             return refuse("is not deleted, so it cannot be restored");
         };
+        let mut years = 0;
         let (op, outcome) = match (deletion.phase, op) {
             (Phase::Redemption, None | Some(RestoreOp::Request))
                 if zone.restore_report != Presence::Required =>
             {
                 domain.data.report_until = Some(report_due);
-                self.revive(&mut domain);
+                years = self.revive(&mut domain);
                 (RestoreOp::Request, Outcome::Done)
             }
             (Phase::Redemption, None | Some(RestoreOp::Request)) => {
@@ -60,13 +63,26 @@ impl Flow<'_> {
                 (RestoreOp::Request, Outcome::RestoreRequested(report_due))
             }
             (Phase::PendingRestore, None | Some(RestoreOp::Report)) => {
-                self.revive(&mut domain);
+                years = self.revive(&mut domain);
                 (RestoreOp::Report, Outcome::Done)
             }
             (Phase::Redemption, _) => return refuse("needs a restore request before the report"),
             (Phase::PendingRestore, _) => return refuse("is pendingRestore, and awaits the report"),
             (Phase::PendingDelete, _) => return refuse("is past its redemption period"),
         };
+        let name = &before.data.name;
+        if op == RestoreOp::Request {
+            self.charge(&before.sponsor, name, zone.charge(name, Billed::Restore, 0)).await?;
+        }
+        if years > 0 {
+            // The years that bring an expired name up to date have no grace period, and need no agreement.
+            let renewal = Charge {
+                grace: Span::default(),
+                is_premium: false,
+                ..zone.charge(name, Billed::Renew, years * 12)
+            };
+            self.charge(&before.sponsor, name, renewal).await?;
+        }
         self.alter(&before, domain, Alteration::Restore(op)).await?;
         if matches!(outcome, Outcome::RestoreRequested(_)) && self.policy.offers("rgp-poll") {
             let text = format!("The restore of {key} awaits its report.");
@@ -77,10 +93,14 @@ impl Flow<'_> {
         Ok(outcome)
     }
 
-    fn revive(&self, domain: &mut Domain) {
+    /// Gives the years that it takes to bring the expiry past the present.
+    fn revive(&self, domain: &mut Domain) -> u32 {
+        let mut years = 0;
         domain.deletion = None;
         while domain.data.expires_at <= self.now {
             domain.data.expires_at = domain.data.expires_at.plus_months(Period::YEAR.months());
+            years += 1;
         }
+        years
     }
 }

@@ -3,6 +3,7 @@
 use crate::{
     model::{
         command::Command,
+        money::prices::Billed,
         object::{
             kinds::Domain,
             record::{Data, Object},
@@ -31,6 +32,7 @@ impl Flow<'_> {
             trid: self.actor.trid.clone(),
             until: self.now.plus(zone.review_period),
             waiting: None,
+            months: 0,
         })
     }
 
@@ -53,10 +55,11 @@ impl Flow<'_> {
         let Some(review) = before.review.clone() else {
             return Err(Code::StatusProhibits.because(format!("{key} has no command under review")).into());
         };
-        let decided = Domain { review: None, ..before.clone() };
+        let mut decided = Domain { review: None, ..before.clone() };
         match (review.waiting.clone(), approve) {
             (None, true) => {
                 self.tell_decision(&before, &review, None).await?;
+                self.charge_for(&before.sponsor, &mut decided.data, Billed::Create, review.months).await?;
                 self.replace(&before, &decided, Alteration::Update).await?;
             }
             (None, false) => {

@@ -6,6 +6,7 @@ use std::collections::{BTreeSet, HashMap};
 use super::read::{Document, Record};
 use crate::{
     model::{
+        entity::{AnyEntity, Entity},
         object::{
             contact::ContactData,
             host::HostData,
@@ -140,8 +141,25 @@ impl Flow<'_> {
                 }
                 Ok(self.tx.put_message(&registrar, id, &message).await?)
             }
+            Record::Entity(entity) => match *entity {
+                AnyEntity::Account(it) => self.import_entity(&it, seen).await,
+                AnyEntity::LedgerEntry(it) => self.import_entity(&it, seen).await,
+            },
             Record::Change(recorded) => Ok(self.tx.record(&recorded.object, &recorded.change).await?),
         }
+    }
+
+    async fn import_entity<T: Entity>(&mut self, entity: &T, seen: &Seen) -> Result<()> {
+        let name = entity.name();
+        if entity.owner().is_some_and(|owner| !seen.registrars.contains(owner))
+            || self.tx.entity::<T>(&name).await?.is_some()
+        {
+            return Err(fault(
+                "entities",
+                format!("the {} {name} is there twice, or has an unknown owner", T::KIND),
+            ));
+        }
+        Ok(self.tx.put_entity(entity).await?)
     }
 
     async fn import_object<T: Data>(&mut self, object: &Object<T>, seen: &mut Seen) -> Result<()> {

@@ -18,6 +18,7 @@ use super::format::{Recorded, VERSION};
 use crate::{
     model::{
         change_request::ChangeRequest,
+        entity::AnyEntity,
         object::kinds::{Contact, Domain, Host},
         policy::AddedZones,
         poll::message::Message,
@@ -51,11 +52,20 @@ pub struct Outline {
     change_requests: Count,
     pub queues: BTreeMap<ClientId, Count>,
     history: Count,
+    #[serde(default)]
+    entities: Count,
 }
 
 impl Outline {
     pub fn records(&self) -> usize {
-        let lists = [&self.domains, &self.hosts, &self.contacts, &self.change_requests, &self.history];
+        let lists = [
+            &self.domains,
+            &self.hosts,
+            &self.contacts,
+            &self.change_requests,
+            &self.history,
+            &self.entities,
+        ];
         lists.into_iter().chain(self.queues.values()).map(|Count(count)| count).sum()
     }
 }
@@ -67,6 +77,7 @@ pub enum Record {
     ChangeRequest(Box<ChangeRequest>),
     Message(ClientId, i64, Box<Message>),
     Change(Box<Recorded>),
+    Entity(Box<AnyEntity>),
 }
 
 pub struct Document {
@@ -141,6 +152,7 @@ fn parse<T>(file: &std::fs::File, seed: impl for<'de> DeserializeSeed<'de, Value
 }
 
 /// The length of a list or a map.
+#[derive(Default)]
 pub struct Count(usize);
 
 impl<'de> Deserialize<'de> for Count {
@@ -258,6 +270,7 @@ impl<'de> Visitor<'de> for Map<'_> {
                     entries.next_value_seed(sink.list(Record::ChangeRequest))?
                 }
                 (Part::Whole, "history") => entries.next_value_seed(sink.list(Record::Change))?,
+                (Part::Whole, "entities") => entries.next_value_seed(sink.list(Record::Entity))?,
                 (Part::Whole, "queues") => entries.next_value_seed(Part::Queues.into_sink(sink))?,
                 (Part::Whole, _) => entries.next_value::<IgnoredAny>().map(drop)?,
                 (Part::Queues, registrar) => {

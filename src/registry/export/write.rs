@@ -49,6 +49,7 @@ pub async fn export(conn: &mut Conn, file: File, real: Option<Time>, progress: &
     out.change_requests(conn).await?;
     out.queues(conn, &registrars).await?;
     out.history(conn).await?;
+    out.entities(conn).await?;
     out.close("}\n");
     out.file.write_all(&out.buffer).await?;
     out.file.flush().await?;
@@ -124,6 +125,23 @@ impl Writer<'_> {
             self.close("}");
         }
         self.close("}");
+        Ok(())
+    }
+
+    /// The list is left out if it is empty, so that the first release can still read such an export.
+    async fn entities(&mut self, conn: &mut Conn) -> Result<()> {
+        let mut page = conn.all_entities(("", ""), 200).await?;
+        if page.is_empty() {
+            return Ok(());
+        }
+        self.open("entities", "[");
+        while let Some((kind, name, _)) = page.last() {
+            for (kind, _, entity) in &page {
+                self.record(None, &json!({kind: entity})).await?;
+            }
+            page = conn.all_entities((kind, name), 200).await?;
+        }
+        self.close("]");
         Ok(())
     }
 

@@ -96,6 +96,7 @@ impl Flow<'_> {
         let mut object = Object { review: None, ..before.clone() };
         let (phase, length) = match object.data.as_domain() {
             Some(domain) => {
+                self.refund(&before.sponsor, &domain.name, &domain.graces).await?;
                 domain.close_graces(|grace| grace.status != RgpStatus::AddPeriod);
                 (Phase::Redemption, self.policy.for_domain(&domain.name).redemption)
             }
@@ -119,8 +120,11 @@ impl Flow<'_> {
     /// applies the messages in order never holds a reference to something that is gone.
     pub async fn purge<T: Data>(&mut self, object: Object<T>, how: Purge) -> Result<()> {
         let object = self.cancel_review(object).await?;
-        let object = self.cancel_pending_transfer(object).await?;
+        let mut object = self.cancel_pending_transfer(object).await?;
         let key = object.key();
+        if let Some(domain) = object.data.as_domain() {
+            self.refund(&object.sponsor, &domain.name, &domain.graces).await?;
+        }
         let mut hosts: Vec<Host> = Vec::new();
         for name in &object.related.subordinate_hosts {
             hosts.push(load(self.tx, &Key::Host(name.clone())).await?);

@@ -4,6 +4,7 @@ use super::auth_info::{verify, verify_optional};
 use crate::{
     model::{
         command::TransferCommand,
+        money::prices::Billed,
         object::{
             domain::DomainData,
             kinds::Host,
@@ -51,6 +52,9 @@ impl Flow<'_> {
                 let approved = Transfer { status: TransferStatus::ServerApproved, command: None, ..transfer };
                 let (_, transfer) = self.end_transfer(object, approved, TransferOp::Approve).await?;
                 return Ok(Outcome::Transfer(key.clone(), transfer));
+            }
+            if let Key::Domain(name) = key {
+                self.promise(&transfer.gaining, name, Billed::Transfer, transfer.months).await?;
             }
             let requested = Object { transfer: Some(transfer.clone()), ..object.clone() };
             self.replace(&object, &requested, Alteration::Transfer(op)).await?;
@@ -211,10 +215,12 @@ impl Flow<'_> {
         if transfer.is_approved() {
             self.hand_over(&mut object, &transfer.gaining);
             object.auth_info = self.fresh_auth_info(&object.key())?;
-            transfer.expires_at = object
-                .data
-                .as_domain()
-                .and_then(|domain| add_period(domain, transfer.months, &self.policy, self.now));
+            if let Some(domain) = object.data.as_domain() {
+                let replaced = domain.last_auto_renewal().filter(|_| transfer.months > 0).cloned();
+                self.refund(&transfer.losing, &domain.name, replaced.as_slice()).await?;
+                transfer.expires_at = add_period(domain, transfer.months, &self.policy, self.now);
+                self.charge_for(&transfer.gaining, domain, Billed::Transfer, transfer.months).await?;
+            }
             for name in &before.related.subordinate_hosts {
                 hosts.push(load(self.tx, &Key::Host(name.clone())).await?);
             }

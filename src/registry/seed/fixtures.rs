@@ -138,8 +138,10 @@ impl Flow<'_> {
     ) -> Result<()> {
         (self.actor, self.audience) = (Actor::operator(Who::literal("Fixtures")), Audience::Nobody);
         (loaded.hosts, loaded.contacts) = (0, 0);
-        for registrar in loadable.registrars.iter().filter(|it| only.is_none_or(|only| *only == it.id)) {
-            self.put_registrar(registrar)
+        for registrar in
+            loadable.registrars.iter().filter(|it| only.is_none_or(|only| *only == it.registrar.id))
+        {
+            self.declare(registrar)
                 .await
                 .map_err(|error| error.map_refusal(|it| it.during(&loadable.file.name)))?;
         }

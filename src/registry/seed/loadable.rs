@@ -5,7 +5,7 @@ use crate::{
         command::Command,
         draft::{Draft, FixtureFile},
         flaw::{Flaw, SKIP},
-        registrar::{Profile, Registrar},
+        registrar::{Declared, Profile},
         value::{refusal::Refusal, text::ClientId, time::Time},
     },
     registry::{error::Result, passwords::Passwords},
@@ -14,7 +14,7 @@ use crate::{
 /// A file with its registrars' passwords hashed.
 pub struct Loadable {
     pub file: FixtureFile,
-    pub registrars: Vec<Registrar>,
+    pub registrars: Vec<Declared>,
 }
 
 impl Loadable {

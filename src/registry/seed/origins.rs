@@ -4,7 +4,7 @@ use super::loadable::Loadable;
 use crate::{
     model::{
         draft::FixtureFile,
-        registrar::{NewRegistrar, Profile, Registrar},
+        registrar::{Declared, NewRegistrar, Profile, Registrar},
         value::time::Time,
     },
     registry::{error::Result, passwords::Passwords},
@@ -24,7 +24,7 @@ pub struct Origins {
     pub start: Option<Time>,
     /// What the fixtures' relative dates count from, so that every reset gives the same objects.
     pub time: Time,
-    pub registrars: Vec<Registrar>,
+    pub registrars: Vec<Declared>,
     pub fixtures: Vec<Loadable>,
 }
 

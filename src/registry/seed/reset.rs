@@ -9,7 +9,7 @@ use crate::{
             record::{Data, Object},
         },
         poll::change::Purge,
-        registrar::Registrar,
+        registrar::{Declared, Registrar},
         value::{
             key::{Key, Kind},
             text::{ClientId, Literal, Who},
@@ -55,7 +55,7 @@ impl Flow<'_> {
         );
         self.now = origins.time;
         for registrar in &origins.registrars {
-            self.put_registrar(registrar).await?;
+            self.declare(registrar).await?;
         }
         for loadable in &origins.fixtures {
             self.load_fixtures(loadable, None, progress).await?;
@@ -76,9 +76,9 @@ impl Flow<'_> {
             for_kind!(kind, T => self.remove_all_of::<T>(id, &coming).await)?;
         }
         self.tx.clear_registrar(id).await?;
-        let declared = origins.registrars.iter().find(|registrar| registrar.id == *id).cloned();
-        self.put_registrar(&declared.unwrap_or(Registrar { profile: self.policy.profile.clone(), ..held }))
-            .await?;
+        let declared = origins.registrars.iter().find(|it| it.registrar.id == *id).cloned();
+        let registrar = Registrar { profile: self.policy.profile.clone(), ..held };
+        self.declare(&declared.unwrap_or(Declared { registrar, account: None })).await?;
         for loadable in &origins.fixtures {
             self.load_fixtures(loadable, Some(id), progress).await?;
         }

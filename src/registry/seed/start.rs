@@ -48,9 +48,9 @@ impl Flow<'_> {
     /// what a login or the admin API has changed since stays.
     async fn declare_registrars(&mut self, origins: &Arc<Origins>) -> Result<()> {
         for registrar in &origins.registrars {
-            let name = declaration(&registrar.id);
+            let name = declaration(&registrar.registrar.id);
             if self.tx.shelved(Shelf::Settings, &name).await?.as_ref() != Some(registrar) {
-                self.put_registrar(registrar).await?;
+                self.declare(registrar).await?;
                 self.tx.shelve(Shelf::Settings, &name, registrar).await?;
             }
         }

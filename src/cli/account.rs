@@ -1,0 +1,97 @@
+//! `epp-sandbox account` and `ledger`
+
+use anyhow::Result;
+use serde_json::{Value, json};
+
+use super::remote::{Remote, items, plain, table};
+use crate::{admin::client::escape, model::money::amount::Amount};
+
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  epp-sandbox account ClientX\n  epp-sandbox account ClientX --balance 100.00 --threshold 20.00"
+)]
+pub struct AccountArgs {
+    registrar: String,
+    /// Set the funds; the difference goes in the ledger
+    #[arg(long, value_name = "AMOUNT", allow_hyphen_values = true)]
+    balance: Option<String>,
+    /// Set how far below zero the funds may go
+    #[arg(long, value_name = "AMOUNT")]
+    credit_limit: Option<String>,
+    /// Set the available amount below which the registrar is told
+    #[arg(long, value_name = "AMOUNT")]
+    threshold: Option<String>,
+    #[command(flatten)]
+    remote: Remote,
+}
+
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  epp-sandbox ledger ClientX\n  epp-sandbox ledger ClientX --csv > ledger.csv"
+)]
+pub struct LedgerArgs {
+    registrar: String,
+    /// Print CSV, for a spreadsheet
+    #[arg(long, conflicts_with = "json")]
+    csv: bool,
+    #[command(flatten)]
+    remote: Remote,
+}
+
+const COLUMNS: [&str; 9] =
+    ["number", "date", "operation", "refund", "name", "amount", "currency", "balance", "sv_trid"];
+
+pub fn account(args: &AccountArgs) -> Result<()> {
+    let given =
+        [("balance", &args.balance), ("credit_limit", &args.credit_limit), ("threshold", &args.threshold)];
+    let patch: serde_json::Map<_, _> =
+        given.into_iter().filter_map(|(key, value)| Some((key.into(), value.clone()?.into()))).collect();
+    let path = format!("/registrars/{}", escape(&args.registrar));
+    args.remote.ask(
+        |api| {
+            if patch.is_empty() {
+                api.get(&path)
+            } else {
+                api.call("PATCH", &path, json!({"account": patch}).to_string().as_bytes())
+            }
+        },
+        |registrar| match &registrar["account"] {
+            Value::Null => {
+                say!("{} has no account, so nothing is refused for money.", plain(&registrar["id"]))
+            }
+            account => table(std::slice::from_ref(account), &given.map(|(key, _)| key)),
+        },
+    )
+}
+
+pub fn ledger(LedgerArgs { registrar, csv, remote }: &LedgerArgs) -> Result<()> {
+    let entries = remote
+        .answer(|api| api.all(&format!("/registrars/{}/ledger", escape(registrar))).map(Value::from))?;
+    if !csv {
+        remote.show(&entries, |entries| table(items(entries), &COLUMNS));
+        return Ok(());
+    }
+    let mut out = csv::Writer::from_writer(std::io::stdout());
+    out.write_record(COLUMNS)?;
+    for entry in items(&entries) {
+        out.write_record(COLUMNS.map(|column| inert(plain(&entry[column]))))?;
+    }
+    Ok(out.flush()?)
+}
+
+/// A spreadsheet takes a cell that starts so for a formula, unless it is a number.
+fn inert(cell: String) -> String {
+    let is_formula = cell.trim_start().starts_with(['=', '+', '-', '@']) && cell.parse::<Amount>().is_err();
+    if is_formula { format!("'{cell}") } else { cell }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_cell_is_never_a_formula() {
+        assert_eq!(
+            ["=1+1", " @A1", "-2+3", "-10.00", "a.example"].map(|it| super::inert(it.into())),
+            ["'=1+1", "' @A1", "'-2+3", "-10.00", "a.example"]
+        );
+    }
+}

@@ -1,0 +1,63 @@
+//! What the registry keeps beside domains, hosts and contacts. All kinds share one table.
+
+use serde::{Deserialize, Serialize, de::DeserializeOwned};
+
+use super::{
+    money::account::{Account, LedgerEntry},
+    value::{text::ClientId, time::Time},
+};
+
+pub trait Entity: Serialize + DeserializeOwned + Send + Sync {
+    /// Its tag in an export, too.
+    const KIND: &'static str;
+
+    /// No other of its kind has this name.
+    fn name(&self) -> String;
+
+    /// A registrar whose reset removes it.
+    fn owner(&self) -> Option<&ClientId> {
+        None
+    }
+
+    /// What it can be listed by.
+    fn subject(&self) -> &str {
+        self.owner().map_or("", |owner| owner)
+    }
+
+    /// When the clock next comes to it.
+    fn due(&self) -> Option<Time> {
+        None
+    }
+}
+
+/// An entity of any kind, as an export has it.
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum AnyEntity {
+    Account(Account),
+    LedgerEntry(LedgerEntry),
+}
+
+impl Entity for Account {
+    const KIND: &'static str = "account";
+
+    fn name(&self) -> String {
+        self.registrar.to_string()
+    }
+
+    fn owner(&self) -> Option<&ClientId> {
+        Some(&self.registrar)
+    }
+}
+
+impl Entity for LedgerEntry {
+    const KIND: &'static str = "ledger_entry";
+
+    fn name(&self) -> String {
+        Self::key(&self.registrar, self.number)
+    }
+
+    fn owner(&self) -> Option<&ClientId> {
+        Some(&self.registrar)
+    }
+}

@@ -1,0 +1,6 @@
+//! Amounts, prices, accounts and what a command costs.
+
+pub mod account;
+pub mod amount;
+pub mod bill;
+pub mod prices;

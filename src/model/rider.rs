@@ -1,0 +1,20 @@
+//! What extensions add to a command on its way to the registry, and to the answer on its way back.
+//! Several wire versions can fill in, or show, the same field.
+
+use super::money::bill::{Agreement, Bill, Question, Quote};
+
+/// They hold for the one command, and are not kept if it waits. What must wait with it is in the command.
+#[derive(Debug, Default)]
+pub struct Riders {
+    pub agreement: Option<Agreement>,
+    pub questions: Option<Vec<Question>>,
+    /// The answer has no way to say that a question has no price, so such a question refuses the command.
+    pub needs_prices: bool,
+}
+
+#[derive(Debug, Default)]
+pub struct Extras {
+    pub bill: Option<Bill>,
+    /// One for each question.
+    pub quotes: Vec<Quote>,
+}

@@ -1,0 +1,105 @@
+//! Accounts and their ledgers.
+
+use crate::{
+    model::{
+        money::{
+            account::{Account, AccountPatch, Funds, LedgerEntry},
+            amount::Amount,
+            prices::Billed,
+        },
+        poll::message::{Content, Message},
+        value::{name::DomainName, page::Page, refusal::Code, text::ClientId},
+    },
+    registry::{
+        error::{Result, unknown_registrar},
+        flow::Flow,
+        handle::Registry,
+    },
+    store::Conn,
+};
+
+pub async fn account(conn: &mut Conn, registrar: &ClientId) -> Result<Account> {
+    Ok(conn.entity(registrar).await?.unwrap_or_else(|| Account::new(registrar.clone())))
+}
+
+impl Registry {
+    /// Oldest first, from the entry after this number.
+    pub async fn ledger(&self, registrar: &ClientId, after: i64, limit: usize) -> Result<Page<LedgerEntry>> {
+        let mut conn = self.store.read().await?;
+        conn.registrar(registrar).await?.ok_or_else(|| unknown_registrar(registrar))?;
+        let page =
+            conn.entities::<LedgerEntry>(Some(registrar), &LedgerEntry::key(registrar, after), limit).await?;
+        Ok(Page {
+            next: page.next.and(page.items.last().map(|last| last.number.to_string())),
+            items: page.items,
+        })
+    }
+}
+
+impl Flow<'_> {
+    /// With `None`, the account is closed. Its ledger stays.
+    pub async fn set_account(
+        &mut self,
+        registrar: &ClientId,
+        patch: Option<&AccountPatch>,
+    ) -> Result<Option<Funds>> {
+        let before = account(self.tx, registrar).await?;
+        let mut after = Account { is_open: patch.is_some(), ..before.clone() };
+        if let Some(AccountPatch { balance, credit_limit, threshold }) = patch {
+            if credit_limit.is_some_and(|limit| limit < Amount::ZERO) {
+                return Err(Code::Range
+                    .because("a credit limit cannot be negative")
+                    .field("account.credit_limit")
+                    .into());
+            }
+            after.funds.credit_limit = credit_limit.unwrap_or(after.funds.credit_limit);
+            after.funds.threshold = threshold.unwrap_or(after.funds.threshold);
+            let difference = balance.map_or(Amount::ZERO, |balance| balance + -before.funds.balance);
+            self.enter(&mut after, Billed::Adjustment, None, difference).await?;
+        }
+        self.save_account(&before, &after).await?;
+        Ok(after.shown())
+    }
+
+    /// Adds an amount to the balance and to the ledger. The account is the caller's to save.
+    pub async fn enter(
+        &mut self,
+        account: &mut Account,
+        operation: Billed,
+        name: Option<&DomainName>,
+        amount: Amount,
+    ) -> Result<()> {
+        if amount == Amount::ZERO {
+            return Ok(());
+        }
+        (account.entries, account.funds.balance) = (account.entries + 1, account.funds.balance + amount);
+        let entry = LedgerEntry {
+            registrar: account.registrar.clone(),
+            number: account.entries,
+            date: self.now,
+            operation,
+            refund: amount > Amount::ZERO && operation != Billed::Adjustment,
+            name: name.cloned(),
+            amount,
+            currency: name
+                .map_or(&self.policy.defaults, |name| self.policy.for_domain(name))
+                .currency
+                .clone(),
+            balance: account.funds.balance,
+            sv_trid: self.actor.trid.sv_trid.clone(),
+        };
+        Ok(self.tx.put_entity(&entry).await?)
+    }
+
+    pub async fn save_account(&mut self, before: &Account, after: &Account) -> Result<()> {
+        self.tx.put_entity(after).await?;
+        let has_crossed = before.is_open && after.is_open && after.funds.is_low() && !before.funds.is_low();
+        if has_crossed && self.policy.offers("low-balance-poll") {
+            let content =
+                Content::LowBalance { registrar: after.registrar.clone(), funds: after.funds.clone() };
+            let text = "The account's balance is low.".to_owned();
+            self.send(&after.registrar, &[Message { queued_at: self.now, text, content }]).await?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,130 @@
+//! Charges and refunds, each in the transaction of the operation that causes it.
+
+use super::accounts::account;
+use crate::{
+    model::{
+        money::{
+            amount::{Amount, Currency},
+            bill::{Agreement, Bill, Charge},
+            prices::Billed,
+        },
+        object::domain::{DomainData, Grace},
+        value::{
+            key::Key,
+            name::DomainName,
+            refusal::{Code, Refusal, Rule},
+            text::ClientId,
+            time::Span,
+        },
+    },
+    registry::{
+        error::Result,
+        flow::{Audience, Flow},
+    },
+};
+
+impl Flow<'_> {
+    /// Fixtures are how the world was, and the registry does not pay itself.
+    fn pays(&self, payer: &ClientId) -> bool {
+        (self.by_registrar() || self.audience != Audience::Nobody) && *payer != self.policy.registry.id
+    }
+
+    /// Charges for time that has just been added to a domain, so that a delete in its grace period gives it back.
+    pub async fn charge_for(
+        &mut self,
+        payer: &ClientId,
+        domain: &mut DomainData,
+        what: Billed,
+        months: u32,
+    ) -> Result<()> {
+        let charge = self.policy.for_domain(&domain.name).charge(&domain.name, what, months);
+        if self.pays(payer) {
+            domain.note_paid(&charge);
+        }
+        self.charge(payer, &domain.name, charge).await
+    }
+
+    /// Checks that the funds would cover what is to be charged later.
+    pub async fn promise(
+        &mut self,
+        payer: &ClientId,
+        name: &DomainName,
+        what: Billed,
+        months: u32,
+    ) -> Result<()> {
+        let charge = self.policy.for_domain(name).charge(name, what, months);
+        self.charge(payer, name, Charge { is_delayed: true, ..charge }).await
+    }
+
+    /// Only the payer's own command can be refused for want of funds.
+    pub async fn charge(&mut self, payer: &ClientId, name: &DomainName, charge: Charge) -> Result<()> {
+        let is_own = self.actor.as_registrar() == Some(payer);
+        if self.pays(payer) && charge.amount != Amount::ZERO {
+            let before = account(self.tx, payer).await?;
+            let available = before.funds.available();
+            if is_own && before.is_open && charge.amount > available.max(Amount::ZERO) {
+                let reason = format!(
+                    "the {} costs {}, and the account's balance and credit come to {available}",
+                    charge.what, charge.amount
+                );
+                return Err(Code::Billing.because(reason).into());
+            }
+            if !charge.is_delayed {
+                let mut after = before.clone();
+                self.enter(&mut after, charge.what, Some(name), -charge.amount).await?;
+                self.save_account(&before, &after).await?;
+            }
+        }
+        self.charges.extend(is_own.then_some(charge));
+        Ok(())
+    }
+
+    pub async fn refund(&mut self, payer: &ClientId, name: &DomainName, graces: &[Grace]) -> Result<()> {
+        for grace in graces.iter().filter(|grace| grace.paid != Amount::ZERO) {
+            self.charge(payer, name, refund_of(grace)).await?;
+        }
+        Ok(())
+    }
+
+    /// Holds what a registrar's command was charged against what it agreed to (RFC 8748 §4), and gives its bill.
+    pub async fn settle_bill(&mut self, key: &Key, agreement: Option<Agreement>) -> Result<Option<Bill>> {
+        let (Key::Domain(name), true) = (key, self.policy.offers_fees()) else { return Ok(None) };
+        let (zone, charges) = (self.policy.for_domain(name), std::mem::take(&mut self.charges));
+        let (currency, price) =
+            (zone.currency.clone(), charges.iter().map(|it| it.amount.max(Amount::ZERO)).sum::<Amount>());
+        let needs_agreement = |it: &Charge| it.is_premium && it.what != Billed::Sync;
+        let refusal = match agreement {
+            None if charges.iter().any(needs_agreement) => Code::Missing.because(format!(
+                "{name} is a premium name, so the command must agree to its fee of {price} {currency}"
+            )),
+            Some(Agreement { currency: Some(given), .. }) if given != currency => wrong_currency(&currency),
+            Some(Agreement { total, .. }) if total < price || zone.exact_fees && total > price => {
+                Code::Range.because(format!("the fee is {price} {currency}, not {total}")).part("fee")
+            }
+            _ => {
+                let payer = self.acting_id().clone();
+                return Ok(Some(Bill {
+                    currency,
+                    months: None,
+                    charges,
+                    funds: account(self.tx, &payer).await?.shown(),
+                }));
+            }
+        };
+        Err(refusal.into())
+    }
+}
+
+pub fn refund_of(grace: &Grace) -> Charge {
+    Charge {
+        what: grace.billed(),
+        amount: -grace.paid,
+        grace: Span::default(),
+        is_delayed: false,
+        is_premium: false,
+    }
+}
+
+pub fn wrong_currency(right: &Currency) -> Refusal {
+    Code::Range.because(format!("the currency here is {right}")).part("currency").under(Rule::FeeCurrency)
+}

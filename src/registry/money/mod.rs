@@ -1,0 +1,5 @@
+//! Charging for operations, the accounts that pay, and prices that are asked for.
+
+pub mod accounts;
+pub mod charges;
+pub mod quotes;

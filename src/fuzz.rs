@@ -52,7 +52,7 @@ pub fn decoder(frame: &[u8]) {
         if let Err(rejection) = decoded.request {
             let response = Response::from(rejection).render(
                 &TrId::new(parsed.cl_trid.clone()),
-                &Recipient { policy, chosen: all, styles: &Styles::default(), asked: parsed.extensions() },
+                &Recipient { policy, chosen: all, styles: &Styles::default(), command: Some(&parsed) },
             );
             let text = xml::write(&response, &Styles::default());
             assert!(epp::parse(&text, DEPTH).is_ok(), "{text}");

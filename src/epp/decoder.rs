@@ -12,6 +12,7 @@ use super::{
 use crate::model::{
     policy::Policy,
     registrar::Profile,
+    rider::Riders,
     value::{
         refusal::{Code, Rule},
         text::{ClientId, Excerpt},
@@ -20,7 +21,7 @@ use crate::model::{
 
 pub enum Request {
     Hello,
-    Command(Body),
+    Command(Body, Box<Riders>),
 }
 
 pub struct Decoded {
@@ -160,7 +161,9 @@ impl Decoder<'_> {
             (Some(_), "login") => return Err(verb.reject(Code::Use, "was already sent; log out first")),
             (None, _) => return Err(verb.reject(Code::Use, "needs a login first")),
             (Some((client, chosen)), _) => {
-                let unchosen = |part: &&Element| !chosen.contains(&part.ns);
+                let unchosen = |part: &&Element| {
+                    !chosen.contains(&part.ns) && !self.offered.is_implied(&part.ns, self.policy)
+                };
                 if let Some(part) = object_of(verb).into_iter().chain(extensions).find(unchosen) {
                     return Err(part.reject(
                         Code::Use,
@@ -171,8 +174,17 @@ impl Decoder<'_> {
             }
         };
         let object = object_of(verb).unwrap_or(verb);
-        self.extend(Reading { body, object, policy: self.policy, tolerance, is_extended: false }, extensions)
-            .map(Request::Command)
+        self.extend(
+            Reading {
+                body,
+                riders: Riders::default(),
+                object,
+                policy: self.policy,
+                tolerance,
+                is_extended: false,
+            },
+            extensions,
+        )
     }
 
     fn read_verb(&self, verb: &Element, client: &ClientId) -> Result<Body> {
@@ -194,7 +206,7 @@ impl Decoder<'_> {
         (service.command)(object, op, client).map(Body::Ask)
     }
 
-    fn extend(&self, mut reading: Reading, extensions: &[Element]) -> Result<Body> {
+    fn extend(&self, mut reading: Reading, extensions: &[Element]) -> Result<Request> {
         for (at, extension) in extensions.iter().enumerate() {
             let is_first = extensions.iter().take(at).all(|earlier| earlier.ns != extension.ns);
             let service = self.offered.get(&extension.ns).filter(|_| is_first);
@@ -206,6 +218,6 @@ impl Decoder<'_> {
         for service in self.offered.iter() {
             (service.finish)(extensions.iter().find(|it| it.ns == *service.ns), &mut reading)?;
         }
-        Ok(reading.body)
+        Ok(Request::Command(reading.body, reading.riders.into()))
     }
 }

@@ -72,9 +72,7 @@ fn chosen(
     tolerance: &mut Tolerance,
 ) -> Result<Services> {
     let extensions = services.get("svcExtension").into_iter().flat_map(|extensions| &extensions.children);
-    let implied =
-        offered.iter().filter(|service| rules.implied_services.iter().any(|key| key == service.key));
-    let (mut chosen, mut refused): (Vec<_>, _) = (implied.collect(), Vec::new());
+    let (mut chosen, mut refused) = (Vec::new(), Vec::new());
     for listed in services.all("objURI").chain(extensions) {
         let uri = listed.token();
         let service = offered.iter().find(|service| service.ns.uri() == uri);

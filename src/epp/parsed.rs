@@ -82,6 +82,11 @@ impl Parsed {
         root.get("hello").or_else(|| verb_of(root.get("command")?))
     }
 
+    /// The object service's element, such as `<domain:create>`.
+    pub fn object(&self) -> Option<&Element> {
+        self.verb().and_then(object_of)
+    }
+
     /// The children of the command's `<extension>`.
     pub fn extensions(&self) -> &[Element] {
         self.tree.as_ref().ok().and_then(|root| root.get("command")).map_or(&[], extensions_of)

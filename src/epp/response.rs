@@ -4,6 +4,7 @@ use super::{
     dialect,
     ext::practices::UNHANDLED,
     mapping::common::transaction_ids,
+    parsed::Parsed,
     seam::{Services, Subject, Writing},
     style,
     table::{SERVICES, all_services},
@@ -15,6 +16,7 @@ use crate::model::{
     outcome::Outcome,
     policy::Policy,
     poll::message::Message,
+    rider::Extras,
     value::{
         refusal::Code,
         text::{FreeText, TrId},
@@ -27,6 +29,7 @@ const NS: Ns = Ns::Epp;
 pub struct Response {
     pub code: Code,
     subject: Subject,
+    extras: Extras,
     /// The elements that a refusal is about, each with its reason.
     faults: Vec<(Option<Box<Element>>, String)>,
     /// In place of the code's usual text.
@@ -39,13 +42,19 @@ pub struct Recipient<'a> {
     pub policy: &'a Policy,
     pub chosen: &'a Services,
     pub styles: &'a Styles,
-    /// The children of the command's `<extension>`.
-    pub asked: &'a [Element],
+    pub command: Option<&'a Parsed>,
 }
 
 impl From<Code> for Response {
     fn from(code: Code) -> Self {
-        Self { code, subject: Subject::Nothing, faults: Vec::new(), text: None, queue: None }
+        Self {
+            code,
+            subject: Subject::Nothing,
+            extras: Extras::default(),
+            faults: Vec::new(),
+            text: None,
+            queue: None,
+        }
     }
 }
 
@@ -54,7 +63,8 @@ impl From<Rejection> for Response {
         let (refusal, others) = ((*rejection.refusal).clone(), std::mem::take(&mut rejection.others));
         let fault = |Rejection { refusal, element, .. }| (element, refusal.reason);
         let faults = [rejection].into_iter().chain(others).map(fault).collect();
-        Self { code: refusal.code, subject: Subject::Refusal(refusal), faults, text: None, queue: None }
+        let code = refusal.code;
+        Self { subject: Subject::Refusal(refusal), faults, ..code.into() }
     }
 }
 
@@ -84,8 +94,12 @@ impl Response {
 
     /// A message as a login that chose every service gets it.
     pub fn preview(id: String, count: i64, message: Message, policy: &Policy, styles: &Styles) -> Element {
-        let to = Recipient { policy, chosen: &all_services(), styles, asked: &[] };
+        let to = Recipient { policy, chosen: &all_services(), styles, command: None };
         Self::message(id, count, message, &policy.dialect).render(&TrId::new(None), &to)
+    }
+
+    pub fn with_extras(self, extras: Extras) -> Self {
+        Self { extras, ..self }
     }
 
     pub fn with_queue(self, id: String, count: i64) -> Self {
@@ -99,21 +113,34 @@ impl Response {
     /// A poll message keeps what the login did not choose in `extValue`. Any other response does
     /// so only for a client that asked for that, and otherwise leaves it out.
     pub fn render(self, trid: &TrId, to: &Recipient) -> Element {
+        let (object, sent) =
+            (to.command.and_then(Parsed::object), to.command.map_or(&[][..], Parsed::extensions));
         let mut writing = Writing {
             subject: &self.subject,
+            extras: &self.extras,
             policy: to.policy,
+            ns: &NS,
+            chosen: to.chosen,
+            object,
+            sent,
             asked: None,
             data: Vec::new(),
             extensions: Vec::new(),
         };
         for service in SERVICES {
-            writing.asked = to.asked.iter().find(|element| element.ns == *service.ns);
+            (writing.ns, writing.asked) = (service.ns, sent.iter().find(|element| element.ns == *service.ns));
             (service.write)(&mut writing);
         }
-        let is_message = self.code == Code::AckToDequeue;
-        let is_sent = |aside| {
-            move |part: &Element| to.chosen.contains(&part.ns) && !(is_message && to.styles.has(aside))
+        let (is_message, is_refusal) =
+            (self.code == Code::AckToDequeue, matches!(self.subject, Subject::Refusal(_)));
+        // A service that the login need not name answers the commands that use it, and no others.
+        let is_wanted = |ns: &Ns| {
+            to.chosen.contains(ns)
+                || (is_refusal || sent.iter().any(|it| it.ns == *ns))
+                    && all_services().is_implied(ns, to.policy)
         };
+        let is_sent =
+            |aside| move |part: &Element| is_wanted(&part.ns) && !(is_message && to.styles.has(aside));
         let (data, mut unhandled): (Vec<_>, Vec<_>) =
             writing.data.into_iter().partition(is_sent(Style::UnhandledObjects));
         let (extensions, unhandled_extensions): (Vec<_>, Vec<_>) =
@@ -138,7 +165,7 @@ impl Response {
             .child(transaction_ids(NS.element("trID"), trid));
         let mut root = NS.element("epp").child(response);
         // A refusal quotes the client's own element, which must stay as it was sent.
-        if !matches!(self.subject, Subject::Refusal(_)) {
+        if !is_refusal {
             style::apply(&mut root, to.styles);
         }
         dialect::apply(&mut root, &to.policy.dialect);

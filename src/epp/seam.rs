@@ -15,6 +15,7 @@ use crate::model::{
     outcome::Outcome,
     policy::Policy,
     poll::message::{Content, Message},
+    rider::{Extras, Riders},
     value::{
         auth::Password,
         key::Key,
@@ -95,6 +96,12 @@ impl Services {
         self.get(ns).is_some()
     }
 
+    /// Whether a command can use the service although its login did not name it.
+    pub fn is_implied(&self, ns: &Ns, policy: &Policy) -> bool {
+        self.get(ns)
+            .is_some_and(|service| policy.registry.implied_services.iter().any(|key| key == service.key))
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = &'static Service> {
         self.0.iter().copied()
     }
@@ -119,6 +126,7 @@ pub enum Body {
 /// A command on its way through its extensions.
 pub struct Reading<'a> {
     pub body: Body,
+    pub riders: Riders,
     /// The object service's element, such as `<domain:update>`. A command that has none has its verb here.
     pub object: &'a Element,
     pub policy: &'a Policy,
@@ -210,6 +218,14 @@ impl Subject {
 /// A response on its way through the services. What the login did not choose is set aside afterwards.
 pub struct Writing<'a> {
     pub subject: &'a Subject,
+    pub extras: &'a Extras,
+    /// The namespace of the service that is writing.
+    pub ns: &'static Ns,
+    pub chosen: &'a Services,
+    /// The object service's element in the command, such as `<domain:create>`.
+    pub object: Option<&'a Element>,
+    /// All the children of the command's `<extension>`.
+    pub sent: &'a [Element],
     pub policy: &'a Policy,
     /// The service's own element in the command's `<extension>`.
     pub asked: Option<&'a Element>,

@@ -7,8 +7,8 @@ use serde::Deserialize;
 
 use super::{
     ext::{
-        change_link, change_poll, change_request, idn_lang, namestore, practices, rgp, rgp_poll, secdns,
-        sync, whois_inf,
+        balance, change_link, change_poll, change_request, fee, idn_lang, namestore, practices, rgp,
+        rgp_poll, secdns, sync, whois_inf,
     },
     mapping::{contact, domain, host},
     seam::{Service, Services},
@@ -33,6 +33,15 @@ pub static SERVICES: &[Service] = &[
     idn_lang::SERVICE,
     namestore::SERVICE,
     rgp_poll::SERVICE,
+    balance::SERVICE,
+    balance::LOW_BALANCE_POLL,
+    fee::rows::RFC,
+    fee::rows::V05,
+    fee::rows::V06,
+    fee::rows::V07,
+    fee::rows::V09,
+    fee::rows::V011,
+    fee::rows::V012,
 ];
 
 pub fn all_services() -> Services {

@@ -6,6 +6,7 @@ use crate::{
     model::{
         poll::message::Head,
         registrar::Profile,
+        rider::Riders,
         value::{
             refusal::Code,
             text::{ClientId, Excerpt, TrId},
@@ -21,6 +22,7 @@ pub async fn run(
     client: &ClientId,
     profile: &Profile,
     body: Body,
+    riders: Riders,
     trid: &TrId,
 ) -> Result<(Response, Option<Styles>), Error> {
     let registry = &engine.registry;
@@ -54,7 +56,10 @@ pub async fn run(
                 left => Response::from(Code::Ok).with_queue(id, left),
             }
         }
-        Body::Ask(ask) => registry.answer(client, trid, ask).await?.into(),
+        Body::Ask(ask) => {
+            let (outcome, extras) = registry.answer(client, trid, ask, riders).await?;
+            Response::from(outcome).with_extras(extras)
+        }
     };
     Ok((response, None))
 }

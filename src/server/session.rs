@@ -26,6 +26,7 @@ use crate::{
     model::{
         limits::Limits,
         registrar::{Fingerprint, Profile, RegistrarPatch},
+        rider::Riders,
         value::{
             refusal::Code,
             text::{ClientId, TrId},
@@ -121,12 +122,12 @@ impl<'a> Session<'a> {
     pub fn refuse_framing(&self, why: &str) -> Reply {
         let response = Response::from(Rejection::from(Code::Syntax.because(why)));
         let entry = Entry { code: Some(Code::Syntax.number()), reason: Some(why.to_owned()), ..self.entry() };
-        self.send(&self.render(response, &TrId::new(None), &[]), entry, true)
+        self.send(&self.render(response, &TrId::new(None), None), entry, true)
     }
 
-    fn render(&self, response: Response, trid: &TrId, asked: &[xml::Element]) -> xml::Element {
+    fn render(&self, response: Response, trid: &TrId, command: Option<&Parsed>) -> xml::Element {
         let policy = &self.shared.engine.registry.policy();
-        response.render(trid, &Recipient { policy, chosen: &self.chosen, styles: self.styles(), asked })
+        response.render(trid, &Recipient { policy, chosen: &self.chosen, styles: self.styles(), command })
     }
 
     fn send(&self, root: &xml::Element, entry: Entry, close: bool) -> Reply {
@@ -174,9 +175,9 @@ impl<'a> Session<'a> {
             _ if kind == Some(FaultKind::DropBeforeCommit) => return self.hang_up(entry),
             (Some(code), _) => Some(Err(code.because("a fault was injected through the admin API").into())),
             (None, Ok(Request::Hello)) => None,
-            (None, Ok(Request::Command(body))) => {
-                Some(self.run(body, &trid).await.map_err(|error| dispatch::rejection(error, &parsed)))
-            }
+            (None, Ok(Request::Command(body, riders))) => Some(
+                self.run(body, *riders, &trid).await.map_err(|error| dispatch::rejection(error, &parsed)),
+            ),
             (None, Err(rejection)) => Some(Err(rejection)),
         };
         let (root, close) = match outcome {
@@ -197,7 +198,7 @@ impl<'a> Session<'a> {
                 }
                 let code = response.code;
                 entry.code = Some(code.number());
-                (self.render(response, &trid, parsed.extensions()), code.ends_session())
+                (self.render(response, &trid, Some(&parsed)), code.ends_session())
             }
         };
         engine.metrics.command(entry.command.as_deref(), entry.code, started.elapsed());
@@ -225,7 +226,7 @@ impl<'a> Session<'a> {
         Reply { frame: Vec::new(), close: true, styles: Styles::default() }
     }
 
-    async fn run(&mut self, body: Body, trid: &TrId) -> Result<Response, Error> {
+    async fn run(&mut self, body: Body, riders: Riders, trid: &TrId) -> Result<Response, Error> {
         match (body, self.client()) {
             (Body::Login(login), _) => self.log_in(*login).await,
             (body, Some(client)) => {
@@ -234,7 +235,7 @@ impl<'a> Session<'a> {
                     self.shared.rates.admit(client, limit, Instant::now())?;
                 }
                 let (response, styles) =
-                    dispatch::run(&self.shared.engine, client, &self.profile, body, trid).await?;
+                    dispatch::run(&self.shared.engine, client, &self.profile, body, riders, trid).await?;
                 self.message_styles = styles;
                 Ok(response)
             }

@@ -42,7 +42,7 @@ pub const SERVICE: Service = Service {
     ..Service::object("domain", &NS)
 };
 
-const PERIOD: Type =
+pub const PERIOD: Type =
     Type::text(Simple::Integer(1, 99)).with(&[Attribute("unit", Simple::OneOf(&["y", "m"]), Use::Required)]);
 const HOST_ATTR: Type =
     Type::sequence(&[one("hostName", &LABEL), repeated("hostAddr", &host::ADDRESS, 0, MANY)]);
@@ -177,7 +177,7 @@ fn command(element: &Element, transfer_op: Option<String>, client: &ClientId) ->
     })
 }
 
-fn period(element: &Element) -> Result<Period> {
+pub fn period(element: &Element) -> Result<Period> {
     let of =
         if element.attribute("unit").as_deref() == Some("m") { Period::of_months } else { Period::of_years };
     of(element.value()?).map_err(|why| element.reject(Code::Range, why))

@@ -36,6 +36,7 @@ impl Simple {
         |text| split_zone(text).0.split_once('T').is_some_and(|(date, time)| is_date(date) && is_time(time)),
         "a date and time such as 2030-01-31T12:00:00Z",
     );
+    pub const DURATION: Self = Self::Matching(is_duration, "a duration such as P5D");
     pub const MONTH_DAY: Self = Self::Matching(
         |text| text.starts_with("--") && split_zone(text).0.parse::<MonthDay>().is_ok(),
         "a month and day such as --05-31",
@@ -86,6 +87,22 @@ pub fn split_zone(text: &str) -> (&str, i32) {
 fn has_shape(text: &str, shape: &str) -> bool {
     text.len() == shape.len()
         && text.bytes().zip(shape.bytes()).all(|(b, s)| if s == b'0' { b.is_ascii_digit() } else { b == s })
+}
+
+fn is_duration(text: &str) -> bool {
+    let fits = |part: &str, units: &str| {
+        let mut units = units.chars();
+        part.split_inclusive(|c: char| c.is_ascii_alphabetic()).all(|piece| {
+            let (number, unit) = piece.split_at_checked(piece.len() - 1).unwrap_or_default();
+            let digits = if unit == "S" { number.replacen('.', "", 1) } else { number.to_owned() };
+            !digits.is_empty()
+                && digits.bytes().all(|b| b.is_ascii_digit())
+                && units.any(|known| unit.starts_with(known))
+        })
+    };
+    let Some(rest) = text.strip_prefix('-').unwrap_or(text).strip_prefix('P') else { return false };
+    let (date, time) = rest.split_once('T').unwrap_or((rest, ""));
+    !rest.is_empty() && !rest.ends_with('T') && fits(date, "YMD") && fits(time, "HMS")
 }
 
 fn is_date(text: &str) -> bool {

@@ -1,0 +1,45 @@
+//! Verisign's balance info and low-balance poll message. Its `balance` is what the registrar owes.
+
+use crate::{
+    epp::{
+        schema::ANYTHING,
+        seam::{Service, Subject, Writing},
+        xml::{Namespace, Ns},
+    },
+    model::{ask::Ask, outcome::Outcome, poll::message::Content},
+};
+
+const NS: Ns = Ns::Known(&Namespace::new("balance", "http://www.verisign.com/epp/balance-1.0"));
+const LOW: Ns =
+    Ns::Known(&Namespace::new("lowbalance-poll", "http://www.verisign.com/epp/lowbalance-poll-1.0"));
+
+pub const SERVICE: Service = Service {
+    commands: &[("info", ANYTHING)],
+    command: |_, _, _| Ok(Ask::Balance),
+    write,
+    ..Service::object("balance", &NS)
+};
+pub const LOW_BALANCE_POLL: Service =
+    Service { write: write_poll, ..Service::object("low-balance-poll", &LOW) };
+
+fn write(writing: &mut Writing) {
+    if let Subject::Outcome(Outcome::Balance(funds)) = writing.subject {
+        let data = (NS.element("infData").child(NS.leaf("creditLimit", funds.credit_limit)))
+            .child(NS.leaf("balance", -funds.balance))
+            .child(NS.leaf("availableCredit", funds.available()))
+            .child(
+                NS.element("creditThreshold").child(NS.leaf("fixed", funds.threshold.unwrap_or_default())),
+            );
+        writing.data.push(data);
+    }
+}
+
+fn write_poll(writing: &mut Writing) {
+    if let Some(Content::LowBalance { registrar, funds }) = writing.subject.content() {
+        let data = (LOW.element("pollData").child(LOW.leaf("registrarName", registrar)))
+            .child(LOW.leaf("creditLimit", funds.credit_limit))
+            .child(LOW.leaf("creditThreshold", funds.threshold.unwrap_or_default()).attr("type", "FIXED"))
+            .child(LOW.leaf("availableCredit", funds.available()));
+        writing.data.push(data);
+    }
+}

@@ -1,0 +1,82 @@
+//! Reading the prices that a query asks for, and the fee that a transform agrees to.
+
+use super::version::Version;
+use crate::{
+    epp::{
+        mapping::{common::DOMAIN, domain::period},
+        seam::{Reading, misplaced},
+        value::Result,
+        xml::Element,
+    },
+    model::{
+        command::Command,
+        money::{
+            amount::Amount,
+            bill::{Agreement, Question},
+        },
+        object::transfer::TransferOp,
+        value::{refusal::Code, time::Period},
+    },
+};
+
+pub fn read(element: &Element, reading: &mut Reading) -> Result<()> {
+    let riders = &reading.riders;
+    if !reading.object.is(&DOMAIN, &element.name) || riders.agreement.is_some() || riders.questions.is_some()
+    {
+        return Err(misplaced(element));
+    }
+    if matches!(&*element.name, "check" | "info") {
+        reading.riders.questions = Some(questions(element, reading.object)?);
+        reading.riders.needs_prices =
+            element.name == "info" || Version::of(&element.ns) == Some(Version::V05);
+    } else if element.name == "transfer"
+        && !matches!(reading.command(), Some(Command::Transfer(_, asked)) if asked.op == Some(TransferOp::Request))
+    {
+        return Err(misplaced(element));
+    } else {
+        let amounts =
+            element.children.iter().filter(|child| child.name != "currency").map(Element::value::<Amount>);
+        let (currency, total) = (element.maybe("currency", Element::value)?, amounts.sum::<Result<_>>()?);
+        reading.riders.agreement = Some(Agreement { currency, total });
+    }
+    Ok(())
+}
+
+/// Up to 0.9 each question names its domain. From then on, each is asked of every name in the check.
+fn questions(element: &Element, object: &Element) -> Result<Vec<Question>> {
+    let own: Vec<_> = element.all("domain").chain(element.all("object")).collect();
+    if own.is_empty() {
+        let pairs =
+            object.all("name").flat_map(|name| element.all("command").map(move |command| (name, command)));
+        // The registry refuses far fewer, and the product of two lists must not be built to find that out.
+        return pairs.take(10_000).map(|(name, command)| question(name, element, command)).collect();
+    }
+    let read = |part: &Element| {
+        if part.attribute("objURI").is_some_and(|uri| uri != DOMAIN.uri()) {
+            return Err(part.reject(Code::UnimplementedObject, "can only be about a domain"));
+        }
+        question(part.get("objID").map_or_else(|| part.need("name"), Ok)?, part, part.need("command")?)
+    };
+    own.into_iter().map(read).collect()
+}
+
+fn question(name: &Element, parent: &Element, command: &Element) -> Result<Question> {
+    let asked = command.get("period").or(parent.get("period"));
+    let question = Question {
+        name: name.token(),
+        command: command.attribute("name").unwrap_or_else(|| command.token()),
+        custom_name: command.attribute("customName"),
+        months: asked.map(period).transpose()?.map(Period::months),
+        is_in_months: asked.and_then(|period| period.attribute("unit")).is_some_and(|unit| unit == "m"),
+        currency: parent.maybe("currency", Element::value)?,
+        phase: command.attribute("phase"),
+        subphase: command.attribute("subphase"),
+    };
+    let lacking = match &question {
+        Question { command, .. } if command.is_empty() => "name",
+        Question { command, custom_name: None, .. } if command == "custom" => "customName",
+        Question { phase: None, subphase: Some(_), .. } => "phase beside its subphase",
+        _ => return Ok(question),
+    };
+    Err(command.reject(Code::Missing, format_args!("needs a {lacking}")))
+}

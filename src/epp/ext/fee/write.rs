@@ -1,0 +1,177 @@
+//! Writing prices and bills, in the version of the command, or else the newest that the login chose.
+
+use super::version::Version;
+use crate::{
+    epp::{
+        mapping::common::DOMAIN,
+        seam::Writing,
+        xml::{Element, Ns},
+    },
+    model::{
+        money::{
+            amount::Amount,
+            bill::{Bill, Charge, Quote},
+        },
+        value::time::Span,
+    },
+};
+
+pub fn write(writing: &mut Writing) {
+    let (extras, Some(object)) = (writing.extras, writing.object) else { return };
+    if extras.bill.is_none() && extras.quotes.is_empty() {
+        return;
+    }
+    let used = writing.sent.iter().find_map(|sent| Version::of(&sent.ns));
+    let version = used.or_else(|| writing.chosen.iter().filter_map(|service| Version::of(service.ns)).max());
+    let Some(version) = version.filter(|version| Version::of(writing.ns) == Some(*version)) else { return };
+    let fee = Fee { ns: writing.ns, version };
+    writing.extensions.extend(match (&extras.bill, &extras.quotes[..]) {
+        (Some(bill), _) => fee.bill(&object.name, bill, writing.asked.is_some()),
+        (None, [quote]) if object.name == "info" => Some(fee.ns.element("infData").children(fee.flat(quote))),
+        (None, quotes) => Some(fee.check_data(quotes)),
+    });
+}
+
+struct Fee {
+    ns: &'static Ns,
+    version: Version,
+}
+
+impl Fee {
+    fn charge(&self, charge: &Charge) -> Element {
+        if charge.amount < Amount::ZERO {
+            return self
+                .ns
+                .leaf("credit", charge.amount)
+                .attr("description", format!("{} refund", charge.what));
+        }
+        let grace = Some(charge.grace).filter(|grace| !grace.is_zero());
+        (self
+            .ns
+            .leaf("fee", charge.amount)
+            .attr("description", charge.what)
+            .flag("refundable", grace.is_some()))
+        .maybe_attr("grace-period", grace.map(Span::xml_duration))
+        .maybe_attr("applied", (charge.is_delayed && self.version > Version::V05).then_some("delayed"))
+    }
+
+    fn period(&self, months: u32, is_in_months: bool) -> Element {
+        match is_in_months || !months.is_multiple_of(12) {
+            true => self.ns.leaf("period", months).attr("unit", "m"),
+            false => self.ns.leaf("period", months / 12).attr("unit", "y"),
+        }
+    }
+
+    /// The drafts have no way to say some things, such as a balance with no fee, and then say nothing.
+    fn bill(&self, verb: &str, bill: &Bill, was_asked: bool) -> Option<Element> {
+        let (ns, version) = (self.ns, self.version);
+        let name = match verb {
+            "create" => "creData",
+            "renew" => "renData",
+            "transfer" => "trnData",
+            "update" => "updData",
+            _ => "delData",
+        };
+        let (credits, mut fees): (Vec<_>, Vec<_>) =
+            bill.charges.iter().map(|it| self.charge(it)).partition(|it| it.name == "credit");
+        fees.extend((fees.is_empty() && was_asked).then(|| ns.leaf("fee", Amount::ZERO)));
+        let is_sayable = match (name, version) {
+            (_, Version::Rfc) => !fees.is_empty() || !credits.is_empty() || bill.funds.is_some(),
+            ("delData", _) => !credits.is_empty(),
+            _ => !fees.is_empty(),
+        };
+        let has_credits = name == "delData" || version >= Version::V07;
+        let has_funds = !(name == "trnData" && matches!(version, Version::V09 | Version::V011));
+        let funds = bill.funds.iter().filter(|_| has_funds);
+        let months = bill.months.filter(|months| *months > 0 && version > Version::V05);
+        is_sayable.then(|| {
+            (ns.element(name).child(ns.leaf("currency", &bill.currency)))
+                .children(months.map(|months| self.period(months, false)))
+                .children(fees)
+                .children(credits.into_iter().filter(|_| has_credits))
+                .children(
+                    funds.flat_map(|it| {
+                        [ns.leaf("balance", it.balance), ns.leaf("creditLimit", it.credit_limit)]
+                    }),
+                )
+        })
+    }
+
+    fn check_data(&self, quotes: &[Quote]) -> Element {
+        let (ns, data) = (self.ns, self.ns.element("chkData"));
+        let currency = ns.leaves(
+            "currency",
+            quotes.iter().find(|it| it.price.is_ok()).or(quotes.first()).map(|it| &it.currency),
+        );
+        let by_name = quotes.chunk_by(|one, next| one.question.name == next.question.name);
+        let object = |quote: &Quote| ns.element("object").child(DOMAIN.leaf("name", &quote.question.name));
+        match self.version {
+            Version::V05 | Version::V06 | Version::V07 | Version::V09 => {
+                let name = if self.version == Version::V09 { "objID" } else { "name" };
+                data.children(quotes.iter().map(|it| ns.element("cd").child(ns.leaf(name, &it.question.name)).children(self.flat(it))))
+            }
+            Version::V011 => data.children(quotes.iter().map(|it| {
+                (ns.element("cd").flag("avail", it.price.is_ok()).child(object(it)))
+                    .child(self.phased(ns.leaf("command", &it.question.command), it))
+                    .child(ns.leaf("currency", &it.currency))
+                    .children(self.priced(it))
+                    .children(self.class(it))
+                    .children(ns.leaves("reason", it.price.as_ref().err()))
+            })),
+            Version::V012 => data.children(currency).children(by_name.map(|quotes| {
+                let command = |it: &Quote| {
+                    (self.phased(ns.element("command").flag("avail", it.price.is_ok()).attr("name", &it.question.command), it))
+                        .children(self.priced(it))
+                        .children(self.class(it))
+                        .children(ns.leaves("reason", it.price.as_ref().err()))
+                };
+                ns.element("cd").children(quotes.first().map(object)).children(quotes.iter().map(command))
+            })),
+            Version::Rfc => data.children(currency).children(by_name.map(|quotes| {
+                let command = |it: &Quote| {
+                    let is_standard = matches!(&it.price, Ok(price) if price.as_ref().is_none_or(|price| !price.is_premium));
+                    let named = ns.element("command").attr("name", &it.question.command).maybe_attr("customName", it.question.custom_name.as_ref());
+                    (self.phased(named, it).maybe_attr("standard", is_standard.then_some(1)))
+                        .children(self.priced(it))
+                        .children(ns.leaves("reason", it.price.as_ref().err()))
+                };
+                (ns.element("cd").flag("avail", quotes.iter().all(|it| it.price.is_ok())))
+                    .children(ns.leaves("objID", quotes.first().map(|it| &it.question.name)))
+                    .children(quotes.iter().find_map(|it| self.class(it)))
+                    .children(quotes.iter().map(command))
+            })),
+        }
+    }
+
+    /// The answer of the versions up to 0.9.
+    fn flat(&self, quote: &Quote) -> Vec<Element> {
+        let command = self.phased(self.ns.leaf("command", &quote.question.command), quote);
+        let start = [self.ns.leaf("currency", &quote.currency), command];
+        start.into_iter().chain(self.priced(quote)).chain(self.class(quote)).collect()
+    }
+
+    fn phased(&self, command: Element, Quote { question, .. }: &Quote) -> Element {
+        command
+            .maybe_attr("phase", question.phase.as_ref())
+            .maybe_attr("subphase", question.subphase.as_ref())
+    }
+
+    /// The period and the fee. The oldest schemas require both, whatever the command.
+    fn priced(&self, Quote { question, price, .. }: &Quote) -> impl Iterator<Item = Element> {
+        let has_period = question.command != "restore" || self.version <= Version::V06;
+        let period = has_period.then(|| self.period(question.months.unwrap_or(12), question.is_in_months));
+        let fee = match price {
+            Ok(Some(charge)) => Some(self.charge(charge)),
+            Ok(None) if self.version <= Version::V07 => Some(self.ns.leaf("fee", Amount::ZERO)),
+            _ => None,
+        };
+        period.into_iter().chain(fee)
+    }
+
+    fn class(&self, quote: &Quote) -> Option<Element> {
+        quote
+            .price
+            .is_ok()
+            .then(|| self.ns.leaf("class", if quote.is_premium { "premium" } else { "standard" }))
+    }
+}

@@ -155,6 +155,8 @@ impl Script {
             Default::default();
         NewDomain {
             kept: Default::default(),
+            launch: None,
+            token: None,
             name: valid(&format!("{}.{}", self.word(10), self.staged_zone())),
             period: Period::YEAR,
             expires_at,

@@ -275,7 +275,7 @@ fn transfer(kind: Kind) -> Action {
     action(kind, words, json!({"op": "request", "to": "ClientY"}), |key, Transfer { op, to, years }| {
         let (keep_expiry, period) =
             (matches!(years, Some(TransferYears(None))), years.and_then(|years| years.0));
-        Some(Command::Transfer(key, TransferCommand { op, to, period, keep_expiry, credential: None }))
+        Some(Command::Transfer(key, TransferCommand { op, to, period, keep_expiry, ..Default::default() }))
     })
 }
 

@@ -2,8 +2,9 @@
 
 use super::{
     change_request::ChangeRequestCommand,
-    command::{Command, Query},
-    value::text::ChangeRequestId,
+    command::{Command, DomainItems, DomainValues, Query, Update},
+    extension::launch::LaunchPhase,
+    value::{name::DomainName, text::ChangeRequestId},
 };
 
 #[derive(Debug)]
@@ -11,9 +12,28 @@ pub enum Ask {
     Query(Query),
     Command(Box<Command>),
     Balance,
+    /// Whether each name has a trademark: in a phase, or with `None`, whatever the phase.
+    Claims(Option<LaunchPhase>, Vec<String>),
+    Application(ApplicationRef, ApplicationAsk),
+    /// One event, or with `None`, the list.
+    Maintenance(Option<String>),
     CheckChangeRequests(Vec<ChangeRequestId>),
     ChangeRequestInfo(ChangeRequestId),
     ChangeRequest(ChangeRequestId, ChangeRequestCommand),
+}
+
+#[derive(Debug)]
+pub struct ApplicationRef {
+    pub id: String,
+    pub name: DomainName,
+    pub phase: LaunchPhase,
+}
+
+#[derive(Debug)]
+pub enum ApplicationAsk {
+    Info,
+    Update(Box<Update<DomainItems, DomainValues>>),
+    Delete,
 }
 
 impl From<Command> for Ask {

@@ -7,6 +7,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{
+    extension::{launch::LaunchCreate, token::Token},
     object::{
         contact::{Address, ContactData, Disclose, Email, Phone, PostalForm, PostalLine},
         domain::{DomainContact, NameServer},
@@ -191,6 +192,8 @@ pub struct NewDomain {
     pub auth_info: Option<AuthInfo>,
     #[serde(default)]
     pub kept: Kept,
+    pub launch: Option<Box<LaunchCreate>>,
+    pub token: Option<Token>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -312,6 +315,7 @@ pub struct TransferCommand {
     /// An operator's transfer that adds no time, as when a portfolio moves.
     pub keep_expiry: bool,
     pub credential: Option<Credential>,
+    pub token: Option<Token>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]

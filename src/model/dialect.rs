@@ -86,6 +86,13 @@ pub enum Occasion {
     PendingAction,
     RestoreRequested,
     LowBalance,
+    /// This and the rest are sent only by a registry without change polls, and only if they have a text.
+    AutoRenewed,
+    ServerDeleted,
+    ServerPurged,
+    /// In these two, `{statuses}` stands for the list.
+    StatusesAdded,
+    StatusesRemoved,
 }
 
 /// A registry's own code and reason for a refusal. In the reason, `{ZONE}` is the zone in capitals.

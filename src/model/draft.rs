@@ -176,6 +176,8 @@ impl Draft for DomainDraft {
             origin(self.registrar, self.created_at.or(implied.map(Moment::At)), self.statuses, now),
             NewDomain {
                 kept: Default::default(),
+                launch: None,
+                token: None,
                 name,
                 period,
                 expires_at,

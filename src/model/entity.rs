@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
 use super::{
+    extension::{application::Application, maintenance::Maintenance, token::Allocation},
     money::account::{Account, LedgerEntry},
     value::{text::ClientId, time::Time},
 };
@@ -36,6 +37,9 @@ pub trait Entity: Serialize + DeserializeOwned + Send + Sync {
 pub enum AnyEntity {
     Account(Account),
     LedgerEntry(LedgerEntry),
+    Allocation(Allocation),
+    Application(Box<Application>),
+    Maintenance(Box<Maintenance>),
 }
 
 impl Entity for Account {
@@ -59,5 +63,41 @@ impl Entity for LedgerEntry {
 
     fn owner(&self) -> Option<&ClientId> {
         Some(&self.registrar)
+    }
+}
+
+impl Entity for Allocation {
+    const KIND: &'static str = "allocation";
+
+    fn name(&self) -> String {
+        self.name.to_string()
+    }
+}
+
+impl Entity for Application {
+    const KIND: &'static str = "application";
+
+    fn name(&self) -> String {
+        self.id.to_string()
+    }
+
+    fn owner(&self) -> Option<&ClientId> {
+        Some(&self.domain.sponsor)
+    }
+
+    fn subject(&self) -> &str {
+        &self.domain.data.name
+    }
+}
+
+impl Entity for Maintenance {
+    const KIND: &'static str = "maintenance";
+
+    fn name(&self) -> String {
+        self.id.to_string()
+    }
+
+    fn due(&self) -> Option<Time> {
+        self.next_notice
     }
 }

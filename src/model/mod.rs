@@ -10,6 +10,7 @@ pub mod command;
 pub mod dialect;
 pub mod draft;
 pub mod entity;
+pub mod extension;
 pub mod flaw;
 pub mod limits;
 pub mod money;

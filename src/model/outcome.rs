@@ -2,6 +2,7 @@
 
 use super::{
     change_request::ChangeRequestInfo,
+    extension::{launch::LaunchInfo, maintenance::Maintenance},
     money::account::Funds,
     object::{info::Info, transfer::Transfer},
     value::{
@@ -36,6 +37,12 @@ pub enum Outcome {
     /// Held for review, with what the command came to, or would come to if it ran now.
     Reviewed(Box<Outcome>),
     Balance(Funds),
+    /// Each name as it was sent, with its claim key if it has a claim.
+    Claims(Vec<(String, Option<String>)>),
+    /// An application was made, with what a create would have come to.
+    Applied(Box<Outcome>, LaunchInfo),
+    Maintenance(Box<Maintenance>),
+    MaintenanceList(Vec<Maintenance>),
     /// Whether each id is taken.
     ChangeRequestsChecked(Vec<(ChangeRequestId, bool)>),
     ChangeRequestInfo(Box<ChangeRequestInfo>),

@@ -8,6 +8,7 @@ use super::{
     dialect::Dialect,
     registrar::Profile,
     value::{
+        auth::Password,
         key::Key,
         name::{DomainName, Zone},
         priority::Delays,
@@ -59,6 +60,12 @@ pub struct RegistryPolicy {
     pub accepted_uris: Vec<String>,
     /// The keys of services that work whether or not the login names them.
     pub implied_services: Vec<String>,
+    /// The keys of services that the greeting leaves out, and that a login may not name.
+    pub unlisted_services: Vec<String>,
+    /// With `false`, a sponsor is told only what `dialect.messages` has a text for.
+    pub change_polls: bool,
+    /// A domain or host command with a capital in its name is refused.
+    pub lower_case_only: bool,
 }
 
 /// What the change poll says when the clock purges a host or contact that no domain uses.
@@ -96,6 +103,9 @@ impl Default for RegistryPolicy {
             unused_purge: UnusedPurge::default(),
             accepted_uris: Vec::new(),
             implied_services: Vec::new(),
+            unlisted_services: Vec::new(),
+            change_polls: true,
+            lower_case_only: false,
             urs_name_servers: ["ns1.urs-provider.invalid", "ns2.urs-provider.invalid"]
                 .map(DomainName::literal)
                 .into(),
@@ -114,6 +124,22 @@ impl RegistryPolicy {
 impl Policy {
     pub fn offers(&self, service: &str) -> bool {
         self.services.contains(service)
+    }
+
+    pub fn require_service(&self, key: &str) -> Result<(), Refusal> {
+        let refusal = || {
+            Code::Policy.because(format!("no client could see this; set services.{key} = true")).conflict()
+        };
+        self.offers(key).then_some(()).ok_or_else(refusal)
+    }
+
+    pub fn permit_password(&self, password: &Password) -> Result<(), Refusal> {
+        let why = match self.offers("login-sec") {
+            true if password.reveal() == Password::ELSEWHERE => "must not be the constant of RFC 8807",
+            false if password.is_long() => "must be 6 to 16 characters long, unless services.login-sec is on",
+            _ => return Ok(()),
+        };
+        Err(Code::Policy.because(format!("password: {why}")).field("password"))
     }
 
     /// In any version.

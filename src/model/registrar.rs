@@ -4,6 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{
+    extension::security::SecurityEvent,
     money::account::{AccountPatch, Funds},
     poll::change::States,
     value::{
@@ -38,6 +39,8 @@ pub struct Registrar {
     /// The only client certificate that this registrar can log in with.
     pub client_cert_sha256: Option<Fingerprint>,
     pub profile: Profile,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub security_events: Vec<SecurityEvent>,
 }
 
 /// A registrar as a configuration, a fixture or a request makes it.
@@ -120,6 +123,8 @@ pub struct RegistrarPatch {
     /// With `null`, nothing is refused for money any more.
     #[serde(default, deserialize_with = "nullable")]
     pub account: Option<Option<AccountPatch>>,
+    /// What each login is told (RFC 8807). A new password ends the events of type `password`.
+    pub security_events: Option<Vec<SecurityEvent>>,
 }
 
 /// A registrar as the admin API shows it.
@@ -132,12 +137,14 @@ pub struct RegistrarView {
     /// The length of its queue.
     pub queued: i64,
     pub account: Option<Funds>,
+    #[serde(default)]
+    pub security_events: Vec<SecurityEvent>,
 }
 
 impl RegistrarView {
     pub fn new(registrar: Registrar, queued: i64, account: Option<Funds>) -> Self {
-        let Registrar { id, client_cert_sha256, profile, .. } = registrar;
-        Self { id, client_cert_sha256, profile, queued, account }
+        let Registrar { id, client_cert_sha256, profile, security_events, .. } = registrar;
+        Self { id, client_cert_sha256, profile, queued, account, security_events }
     }
 }
 
@@ -154,8 +161,13 @@ impl NewRegistrar {
 
     pub fn with_hash(&self, password_hash: String, base: &Profile) -> Declared {
         let (id, client_cert_sha256) = (self.id.clone(), self.client_cert_sha256.clone());
-        let registrar =
-            Registrar { id, password_hash, client_cert_sha256, profile: base.clone().patched(&self.profile) };
+        let registrar = Registrar {
+            id,
+            password_hash,
+            client_cert_sha256,
+            profile: base.clone().patched(&self.profile),
+            security_events: Vec::new(),
+        };
         Declared { registrar, account: self.account.clone() }
     }
 

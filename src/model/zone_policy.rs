@@ -6,6 +6,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{
+    extension::launch::{LaunchPhase, PhaseKind, PhaseName},
     money::{
         amount::{Amount, Currency},
         bill::Charge,
@@ -84,6 +85,11 @@ pub struct ZonePolicy {
     pub premium: BTreeMap<Label, Amount>,
     /// A fee above the price is refused, as one below it is.
     pub exact_fees: bool,
+    /// The launch phase, where the launch extension is offered.
+    pub phase: PhaseKind,
+    pub phase_name: Option<PhaseName>,
+    /// Labels that need a claims notice.
+    pub claims: BTreeSet<Label>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema)]
@@ -225,6 +231,9 @@ impl Default for ZonePolicy {
             prices: Prices::default(),
             premium: BTreeMap::new(),
             exact_fees: false,
+            phase: PhaseKind::Open,
+            phase_name: None,
+            claims: BTreeSet::new(),
         }
     }
 }
@@ -235,6 +244,9 @@ impl ZonePolicy {
         let (field, why) = match self {
             Self { max_years: 0, .. } => ("max_years", "must be at least 1"),
             Self { max_period_years: 0, .. } => ("max_period_years", "must be at least 1"),
+            Self { phase: PhaseKind::Custom, phase_name: None, .. } => {
+                ("phase_name", "a custom phase needs one")
+            }
             Self { max_addresses: 0 | 14.., .. } => ("max_addresses", "must be from 1 to 13"),
             Self { auth_info: rules, .. } if rules.max_length < rules.min_length.max(8) => {
                 ("auth_info", "max_length must be at least 8, and at least min_length")
@@ -302,6 +314,14 @@ impl ZonePolicy {
         };
         let amount = premium.unwrap_or(price).for_months(months);
         Charge { what, amount, grace, is_delayed: false, is_premium: premium.is_some() }
+    }
+
+    pub fn launch_phase(&self) -> LaunchPhase {
+        LaunchPhase { kind: self.phase, name: self.phase_name.clone() }
+    }
+
+    pub fn is_claimed(&self, name: &DomainName) -> bool {
+        self.claims.iter().any(|label| **label == *name.label())
     }
 
     pub fn is_reserved(&self, name: &DomainName) -> bool {

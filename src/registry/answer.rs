@@ -2,6 +2,7 @@
 
 use super::{
     error::Result,
+    extension::launch::claims,
     flow::Flow,
     handle::Registry,
     money::{
@@ -12,15 +13,21 @@ use super::{
 use crate::{
     model::{
         actor::Actor,
-        ask::Ask,
+        ask::{ApplicationAsk, Ask},
         change_request::ChangeRequestCommand,
         command::Query,
+        extension::{
+            launch::{LaunchInfo, LaunchStatus},
+            maintenance::Maintenance,
+        },
         money::bill::Quote,
+        object::domain::DomainData,
         outcome::Outcome,
         rider::{Extras, Riders},
         value::{
             key::Key,
             refusal::Code,
+            status::Status,
             text::{ClientId, TrId},
         },
     },
@@ -52,6 +59,26 @@ impl Registry {
             Ask::ChangeRequestInfo(id) => {
                 Outcome::ChangeRequestInfo(self.change_request_info(&id, Some(client)).await?.into())
             }
+            Ask::Claims(phase, names) => {
+                self.permit_check_of(names.len())?;
+                claims(phase.as_ref(), names, &self.policy())?
+            }
+            Ask::Application(asked, ApplicationAsk::Info) => {
+                return self.application_info(&asked, client).await;
+            }
+            Ask::Application(asked, change) => {
+                let key = Key::Domain(asked.name.clone());
+                let update = if let ApplicationAsk::Update(update) = change { Some(*update) } else { None };
+                return self
+                    .billed(actor(), key, riders, |flow| Box::pin(flow.change_application(asked, update)))
+                    .await;
+            }
+            Ask::Maintenance(Some(id)) => Outcome::Maintenance(self.maintenance(&id).await?.into()),
+            Ask::Maintenance(None) => {
+                let mut events = self.entities::<Maintenance>(None, "", usize::MAX).await?.items;
+                events.sort_by_key(|event| event.start);
+                Outcome::MaintenanceList(events)
+            }
             Ask::Balance => Outcome::Balance(account(&mut self.store.read().await?, client).await?.funds),
         };
         Ok((outcome, Extras::default()))
@@ -76,6 +103,28 @@ impl Registry {
         if let (Outcome::Transfer(Key::Domain(name), _), true) = (&outcome, policy.offers_fees()) {
             let domain = self.store.read().await?.object(name).await?;
             extras.bill = domain.and_then(|domain| transfer_bill(&domain, client, &policy));
+        }
+        if let Outcome::Info(info, _) = &outcome
+            && let Key::Domain(name) = info.key()
+        {
+            if riders.wants_token {
+                extras.token = Some(self.token_of(info, &name, client).await?);
+            }
+            if let Some(asked) = &riders.phase {
+                let phase = info.kept.launch_phase.clone().unwrap_or_default();
+                phase.require(asked)?;
+                let is_held = info.statuses.contains(&Status::PendingCreate);
+                let status = if is_held { LaunchStatus::PendingAllocation } else { LaunchStatus::Allocated };
+                extras.launch = Some(LaunchInfo { phase, application_id: None, status, status_name: None });
+                let own = self
+                    .store
+                    .read()
+                    .await?
+                    .object::<DomainData>(&name)
+                    .await?
+                    .filter(|it| it.sponsor == *client);
+                extras.marks = own.map(|domain| domain.kept.marks).unwrap_or_default();
+            }
         }
         Ok((outcome, extras))
     }

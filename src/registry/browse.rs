@@ -10,6 +10,7 @@ use super::{
 };
 use crate::{
     model::{
+        entity::Entity,
         object::{
             info::Info,
             kinds::for_kind,
@@ -75,6 +76,15 @@ impl Registry {
     pub async fn list(&self, kind: Kind, filter: Filter<'_>) -> Result<Page<View>> {
         let mut conn = self.store.read().await?;
         Ok(for_kind!(kind, T => conn.objects::<T>(filter).await?.map(|object| self.view_of(object))))
+    }
+
+    pub async fn entities<T: Entity>(
+        &self,
+        subject: Option<&str>,
+        after: &str,
+        limit: usize,
+    ) -> Result<Page<T>> {
+        Ok(self.store.read().await?.entities(subject, after, limit).await?)
     }
 
     /// Oldest first. A purged object keeps its history.

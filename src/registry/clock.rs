@@ -14,7 +14,7 @@ use crate::{
         object::kinds::for_kind,
         value::{moment::Moment, refusal::Code, time::Time},
     },
-    store::{Due, StoreError},
+    store::{Due, DueKind, StoreError},
 };
 
 /// Events in one transaction. Commands get their turn between transactions.
@@ -132,7 +132,11 @@ impl Flow<'_> {
     }
 
     async fn run_due(&mut self, due: &Due) -> Result<()> {
-        let Some(kind) = due.kind else { return self.approve_change_request(&due.name).await.map(drop) };
+        let kind = match due.kind {
+            DueKind::Object(kind) => kind,
+            DueKind::ChangeRequest => return self.approve_change_request(&due.name).await.map(drop),
+            DueKind::Maintenance => return self.send_due_notice(&due.name).await,
+        };
         for_kind!(kind, T => match self.tx.object_by_id::<T>(due.id).await? {
             Some(object) => self.run_event(object).await,
             None => Ok(()),

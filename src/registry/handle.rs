@@ -47,7 +47,7 @@ impl Registry {
     ) -> Result<Self> {
         let seen = watch::Sender::new(store.read().await?.counters().await?);
         let passwords = Arc::new(Passwords::new());
-        let origins = Arc::new(Origins::prepare(seed, &store, &passwords, &policy.profile).await?);
+        let origins = Arc::new(Origins::prepare(seed, &store, &passwords, &policy).await?);
         let registry = Self {
             store: store.into(),
             served: unread(&policy),

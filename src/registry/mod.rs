@@ -9,6 +9,7 @@ mod clock;
 mod domain;
 mod error;
 mod export;
+mod extension;
 mod flow;
 mod handle;
 mod idempotency;
@@ -27,6 +28,7 @@ mod zones;
 pub use self::{
     bulk::{BulkResult, Selection},
     error::Error,
+    extension::maintenance::Plan,
     handle::Registry,
     idempotency::Idempotency,
     seed::{

@@ -14,6 +14,7 @@ use crate::model::{
     poll::{
         change::{Alteration, Attribution, Change, Effect, Purge},
         message::{Message, Queued},
+        plain::plain_messages,
     },
     value::{key::Key, text::ClientId},
 };
@@ -104,7 +105,10 @@ impl Flow<'_> {
             effect.before().into_iter().chain(effect.after()).map(|info| &info.registrar).collect();
         sponsors.dedup();
         for sponsor in sponsors {
-            if self.hears(sponsor, &effect)
+            if self.hears(sponsor, &effect) && !self.policy.registry.change_polls {
+                let messages = plain_messages(&effect, &attribution, &self.policy.dialect, &self.actor.role);
+                self.enqueue(sponsor, &messages).await?;
+            } else if self.hears(sponsor, &effect)
                 && let Some((registrar, _)) = self.tx.registrar(sponsor).await?
             {
                 let states = self.actor.states.unwrap_or(registrar.profile.states);
@@ -132,17 +136,21 @@ impl Flow<'_> {
     }
 
     pub async fn send(&mut self, registrar: &ClientId, messages: &[Message]) -> Result<()> {
-        // What the registry holds in its own name has no one to be told of it.
-        if self.audience == Audience::Nobody || *registrar == self.policy.registry.id {
-            return Ok(());
-        }
         let mut messages = Cow::from(messages);
         if !self.policy.dialect.messages.is_empty() {
             messages.to_mut().iter_mut().for_each(|message| self.policy.dialect.reword(message));
         }
-        let ids = self.tx.enqueue(registrar, &messages).await?;
+        self.enqueue(registrar, &messages).await
+    }
+
+    async fn enqueue(&mut self, registrar: &ClientId, messages: &[Message]) -> Result<()> {
+        // What the registry holds in its own name has no one to be told of it.
+        if self.audience == Audience::Nobody || *registrar == self.policy.registry.id || messages.is_empty() {
+            return Ok(());
+        }
+        let ids = self.tx.enqueue(registrar, messages).await?;
         self.queued
-            .extend(ids.into_iter().zip(&*messages).map(|(id, message)| Queued::new(id, registrar, message)));
+            .extend(ids.into_iter().zip(messages).map(|(id, message)| Queued::new(id, registrar, message)));
         Ok(())
     }
 }

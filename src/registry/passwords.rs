@@ -7,7 +7,8 @@ use argon2::{
 use tokio::sync::Semaphore;
 
 use crate::model::{
-    registrar::{Declared, NewRegistrar, Profile},
+    policy::Policy,
+    registrar::{Declared, NewRegistrar},
     value::{
         auth::Password,
         refusal::{Code, Refusal},
@@ -45,8 +46,9 @@ impl Passwords {
         .await
     }
 
-    pub async fn hashed(&self, new: &NewRegistrar, base: &Profile) -> Result<Declared, Refusal> {
-        Ok(new.with_hash(self.hash(&new.password).await?, base))
+    pub async fn hashed(&self, new: &NewRegistrar, policy: &Policy) -> Result<Declared, Refusal> {
+        policy.permit_password(&new.password)?;
+        Ok(new.with_hash(self.hash(&new.password).await?, &policy.profile))
     }
 
     pub async fn verify(&self, password: &Password, hash: &str) -> Result<bool, Refusal> {

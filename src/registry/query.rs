@@ -2,6 +2,7 @@
 
 use super::{
     error::Result,
+    extension::{launch::require_phase, tokens::needed_token},
     flow::load,
     handle::Registry,
     object::{auth_info::verify_optional, transfer::expiry_after},
@@ -49,6 +50,7 @@ impl Registry {
 
     async fn check(&self, kind: Kind, names: Vec<String>, riders: &Riders) -> Result<Outcome> {
         self.permit_check_of(names.len())?;
+        riders.phase.iter().try_for_each(|phase| require_phase(phase, names.iter(), &self.policy()))?;
         let stored: Vec<_> = names.iter().map(|name| self.creatable(kind, name)).collect();
         let candidates: Vec<&str> = stored.iter().filter_map(|name| name.as_deref().ok()).collect();
         let taken = self.store.read().await?.existing(kind, &candidates).await?;
@@ -69,8 +71,16 @@ impl Registry {
     async fn condition_unmet(&self, name: &str, riders: &Riders) -> Result<Option<&'static str>> {
         let (policy, Ok(name)) = (self.policy(), name.parse::<DomainName>()) else { return Ok(None) };
         let zone = policy.for_domain(&name);
-        if zone.is_reserved(&name) {
-            return Ok(Some("Reserved"));
+        let needed = match policy.offers("allocation-token") {
+            true => needed_token(&mut self.store.read().await?, &name, &policy).await?,
+            false => None,
+        };
+        match (needed, &riders.token) {
+            (Some(needed), Some(given)) if needed.token == *given => {}
+            (Some(_), Some(_)) => return Ok(Some("Allocation Token mismatch")),
+            (Some(_), None) => return Ok(Some("Allocation Token required")),
+            (None, _) if zone.is_reserved(&name) => return Ok(Some("Reserved")),
+            (None, _) => {}
         }
         // RFC 8748 §4.
         let needs_fee =

@@ -9,7 +9,8 @@ use super::{
 };
 use crate::model::{
     actor::Actor,
-    registrar::{Declared, Fingerprint, NewRegistrar, Profile, Registrar, RegistrarPatch, RegistrarView},
+    extension::security::{EventKind, SecurityEvent},
+    registrar::{Declared, Fingerprint, NewRegistrar, Registrar, RegistrarPatch, RegistrarView},
     value::{auth::Password, page::Page, refusal::Code, text::ClientId},
 };
 
@@ -40,7 +41,7 @@ impl Registry {
         new: &NewRegistrar,
         key: Option<Idempotency>,
     ) -> Result<RegistrarView> {
-        let declared = self.passwords.hashed(new, &self.configured.profile).await?;
+        let declared = self.passwords.hashed(new, &self.configured).await?;
         self.transact_once(Actor::clock(), key, |flow| {
             Box::pin(async move {
                 let id = &declared.registrar.id;
@@ -64,6 +65,8 @@ impl Registry {
         patch: RegistrarPatch,
         key: Option<Idempotency>,
     ) -> Result<RegistrarView> {
+        patch.password.iter().try_for_each(|password| self.configured.permit_password(password))?;
+        patch.security_events.iter().flatten().try_for_each(SecurityEvent::check)?;
         let hash = match &patch.password {
             Some(password) => Some(self.passwords.hash(password).await?),
             None => None,
@@ -72,8 +75,11 @@ impl Registry {
         self.transact_once(Actor::clock(), key, |flow| {
             Box::pin(async move {
                 let (held, queued) = flow.tx.registrar(&id).await?.ok_or_else(|| unknown_registrar(&id))?;
+                let mut kept = held.security_events;
+                kept.retain(|event| hash.is_none() || event.kind != EventKind::Password);
                 let registrar = Registrar {
                     id,
+                    security_events: patch.security_events.unwrap_or(kept),
                     password_hash: hash.unwrap_or(held.password_hash),
                     client_cert_sha256: patch.client_cert_sha256.unwrap_or(held.client_cert_sha256),
                     profile: held.profile.patched(&patch.profile),
@@ -95,7 +101,7 @@ impl Registry {
         id: &ClientId,
         password: &Password,
         certificate: Option<&Fingerprint>,
-    ) -> Result<Profile> {
+    ) -> Result<Registrar> {
         let found = self.store.read().await?.registrar(id).await?;
         let why = match found {
             Some((registrar, _)) if self.passwords.verify(password, &registrar.password_hash).await? => {
@@ -104,7 +110,7 @@ impl Registry {
                     (Some(bound), Some(shown)) if bound != shown => {
                         "the client certificate is not this registrar's"
                     }
-                    _ => return Ok(registrar.profile),
+                    _ => return Ok(registrar),
                 }
             }
             _ => "the client identifier or the password is wrong",

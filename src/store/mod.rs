@@ -30,7 +30,7 @@ pub use self::{
     documents::Shelf,
     error::StoreError,
     handle::Store,
-    objects::{Due, Filter},
+    objects::{Due, DueKind, Filter},
     open::{Location, Settings},
     tx::{Counters, Tx},
     writer::Work,

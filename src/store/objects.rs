@@ -65,12 +65,18 @@ impl<'a> Filter<'a> {
     }
 }
 
-/// The object or change request that the clock comes to next.
+#[derive(Clone, Copy)]
+pub enum DueKind {
+    Object(Kind),
+    ChangeRequest,
+    Maintenance,
+}
+
+/// What the clock comes to next.
 pub struct Due {
     pub at: Time,
     pub id: i64,
-    /// `None` for a change request.
-    pub kind: Option<Kind>,
+    pub kind: DueKind,
     pub name: String,
 }
 
@@ -210,12 +216,17 @@ impl Tx {
                 SELECT due_at, id, kind, name FROM objects WHERE due_at IS NOT NULL ORDER BY due_at, id LIMIT 1
             ) o UNION ALL SELECT * FROM (
                 SELECT due_at, id, '', name FROM change_requests WHERE due_at IS NOT NULL ORDER BY due_at, id LIMIT 1
-            ) r ORDER BY 1, 2 LIMIT 1";
+            ) r UNION ALL SELECT * FROM (
+                SELECT due_at, 0, kind, name FROM entities WHERE due_at IS NOT NULL ORDER BY due_at, name LIMIT 1
+            ) e ORDER BY 1, 2 LIMIT 1";
         let due = match self.row(sql, &[]).await? {
             Some(row) => Some(Due {
                 at: Time::from_millis(row.get(0)?),
                 id: row.get(1)?,
-                kind: row.get::<&str>(2)?.parse().ok(),
+                kind: match row.get::<&str>(2)? {
+                    "" => DueKind::ChangeRequest,
+                    kind => kind.parse().map_or(DueKind::Maintenance, DueKind::Object),
+                },
                 name: row.get(3)?,
             }),
             None => None,
@@ -226,8 +237,12 @@ impl Tx {
 
     pub async fn unschedule(&mut self, due: &Due) -> Result<()> {
         let sql = match due.kind {
-            Some(_) => "UPDATE objects SET due_at = NULL WHERE id = $1",
-            None => "UPDATE change_requests SET due_at = NULL WHERE id = $1",
+            DueKind::Object(_) => "UPDATE objects SET due_at = NULL WHERE id = $1",
+            DueKind::ChangeRequest => "UPDATE change_requests SET due_at = NULL WHERE id = $1",
+            DueKind::Maintenance => {
+                let sql = "UPDATE entities SET due_at = NULL WHERE kind = 'maintenance' AND name = $1";
+                return self.write(sql, &[text(&due.name)]).await;
+            }
         };
         self.write(sql, &[int(due.id)]).await
     }

@@ -3,7 +3,10 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::model::value::text::{self, checked_text};
+use crate::model::{
+    extension::launch::LaunchPhase,
+    value::text::{self, checked_text},
+};
 
 checked_text!(
     /// A registry's own name for a language or script, such as `GER`.
@@ -16,4 +19,11 @@ pub struct Kept {
     /// The table that an IDN was registered under.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub idn_table: Option<IdnTable>,
+    /// The launch phase that a domain was registered in.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub launch_phase: Option<LaunchPhase>,
+    /// The `<mark:mark>` elements that it was registered with. No snapshot has them.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[schemars(skip)]
+    pub marks: Vec<String>,
 }

@@ -198,7 +198,7 @@ impl<T: Data> Object<T> {
             updated_by: self.updated_by.clone(),
             updated_at: self.updated_at,
             transferred_at: self.transferred_at,
-            kept: self.kept.clone(),
+            kept: Kept { marks: Vec::new(), ..self.kept.clone() },
         }
     }
 

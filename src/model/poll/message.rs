@@ -6,6 +6,10 @@ use serde::{Deserialize, Serialize};
 use super::change::{Alteration, Attribution, Effect, Operation, Purge, State, States};
 use crate::model::{
     change_request::ChangeRequestInfo,
+    extension::{
+        launch::LaunchInfo,
+        maintenance::{Maintenance, PollType},
+    },
     money::account::Funds,
     object::{
         info::Info,
@@ -53,6 +57,21 @@ pub enum Content {
     LowBalance {
         registrar: ClientId,
         funds: Funds,
+    },
+    /// renData, at a registry that sends no change polls.
+    Renewed {
+        name: DomainName,
+        expires_at: Time,
+    },
+    /// An application's new status: with its data, or if the status is final, with panData.
+    Application {
+        object: Box<Info>,
+        launch: LaunchInfo,
+        completes: Option<Completion>,
+    },
+    Maintenance {
+        event: Box<Maintenance>,
+        why: PollType,
     },
     /// Nothing but the text.
     Notice,
@@ -160,7 +179,13 @@ impl Queued {
             Content::ChangeRequest(request) => {
                 (None, Some(("change_request".to_owned(), request.id.to_string())))
             }
-            Content::RestorePending { name, .. } => (None, about(&Key::Domain(name.clone()))),
+            Content::Application { object, .. } => (None, about(&object.key())),
+            Content::Maintenance { event, .. } => {
+                (None, Some(("maintenance".to_owned(), event.id.to_string())))
+            }
+            Content::RestorePending { name, .. } | Content::Renewed { name, .. } => {
+                (None, about(&Key::Domain(name.clone())))
+            }
             Content::LowBalance { .. } | Content::Notice => (None, None),
         };
         let (kind, name) = subject.unzip();

@@ -12,12 +12,19 @@ use super::{
     text::{self, Invalid},
 };
 
-/// A registrar's login password (`epp:pwType`).
+/// A registrar's login password . One of over 16 characters needs RFC 8807.
 #[derive(Clone, PartialEq, Eq, JsonSchema)]
 #[schemars(inline)]
-pub struct Password(#[schemars(length(min = 6, max = 16))] String);
+pub struct Password(#[schemars(length(min = 6, max = 128))] String);
 
 impl Password {
+    /// In a login, it says that the password is in the login security extension.
+    pub const ELSEWHERE: &str = "[LOGIN-SECURITY]";
+
+    pub fn is_long(&self) -> bool {
+        self.0.chars().count() > 16
+    }
+
     pub fn reveal(&self) -> &str {
         &self.0
     }
@@ -27,7 +34,8 @@ impl FromStr for Password {
     type Err = Invalid;
 
     fn from_str(text: &str) -> Result<Self, Invalid> {
-        text::token(text, 6, 16).map(Self)
+        // The reason names the limit that holds at most registries.
+        text::token(text, 6, 16).or_else(|why| text::token(text, 6, 128).map_err(|_| why)).map(Self)
     }
 }
 

@@ -59,6 +59,10 @@ impl Status {
         (Self::ClientUpdateProhibited..=Self::ClientHold).contains(&self)
     }
 
+    pub fn is_server(self) -> bool {
+        (Self::ServerUpdateProhibited..=Self::ServerHold).contains(&self)
+    }
+
     /// Whether an update can put this status on such an object. The rest follow from its state.
     fn is_settable_on(self, kind: Kind) -> bool {
         use Status::*;

@@ -19,6 +19,7 @@ use crate::{
     },
     registry::{
         error::Result,
+        extension::launch::admit,
         flow::{Audience, Flow},
     },
 };
@@ -27,7 +28,8 @@ impl Flow<'_> {
     pub async fn create_domain(&mut self, origin: Origin, mut new: NewDomain) -> Result<Outcome> {
         let policy = self.policy.clone();
         let zone = policy.registrable(&new.name)?;
-        if self.by_registrar() && zone.is_reserved(&new.name) {
+        let has_token = self.check_token(&new.name, new.token.as_ref()).await?;
+        if self.by_registrar() && zone.is_reserved(&new.name) && !has_token {
             return Err(Code::Policy
                 .because(format!("{} is reserved", new.name))
                 .field("name")
@@ -41,6 +43,11 @@ impl Flow<'_> {
         {
             let reason = format!("{} is an IDN, and its create must name its language or table", new.name);
             return Err(Code::Missing.because(reason).field("name").under(Rule::IdnTagMissing).into());
+        }
+        let is_application = self.by_registrar() && policy.offers("launch") && admit(&new, zone, self.now)?;
+        if let Some(launch) = new.launch.take() {
+            new.kept.launch_phase = Some(zone.launch_phase());
+            new.kept.marks = launch.marks.into_iter().map(|mark| mark.xml).collect();
         }
         self.add_placeholders(zone, &origin.sponsor, &mut new).await?;
         let created_at = origin.created_at.unwrap_or(self.now);
@@ -76,7 +83,7 @@ impl Flow<'_> {
             return Err(missing_contact(role).into());
         }
         CONTACTS.add(&mut data.contacts, &new.contacts)?;
-        let ns = self.name_servers(&data.name, new.ns).await?;
+        let ns = self.name_servers(&data.name, new.ns, is_application).await?;
         NAME_SERVERS.add(&mut data.ns, &ns)?;
         if let Some(phase) = new.phase {
             data.graces.clear();
@@ -88,6 +95,16 @@ impl Flow<'_> {
             self.age(&mut domain);
         }
 
+        let created = Outcome::Created {
+            object: domain.key(),
+            at: created_at,
+            expires_at: Some(domain.data.expires_at),
+        };
+        if is_application {
+            domain.data.graces.clear();
+            return Ok(Outcome::Applied(created.into(), self.apply(domain, new.period.months()).await?));
+        }
+        self.spend_token(&domain.data.name, true).await?;
         domain.review = self.new_review(&domain.data.name, Reviewed::Create);
 
         match &mut domain.review {
@@ -102,11 +119,6 @@ impl Flow<'_> {
         }
         self.insert(&domain).await?;
         self.take_over_hosts(&domain).await?;
-        let created = Outcome::Created {
-            object: domain.key(),
-            at: created_at,
-            expires_at: Some(domain.data.expires_at),
-        };
         Ok(if domain.review.is_some() { Outcome::Reviewed(created.into()) } else { created })
     }
 }

@@ -28,12 +28,22 @@ impl Flow<'_> {
         &mut self,
         domain: &DomainName,
         mut servers: Vec<NameServer>,
+        is_application: bool,
     ) -> Result<Vec<NameServer>> {
         let policy = self.policy.clone();
         let zone = policy.for_domain(domain);
         NAME_SERVERS.at_most(&servers, zone.max_name_servers)?;
         for (index, server) in servers.iter_mut().enumerate() {
-            let checked = self.check_name_server(domain, server, zone.name_servers).await;
+            // No host can be made under a name that is only applied for.
+            let is_awaited = is_application
+                && zone.name_servers == NsForm::Objects
+                && server.is_object()
+                && server.name.is_within(domain);
+            let checked = if is_awaited {
+                Ok(())
+            } else {
+                self.check_name_server(domain, server, zone.name_servers).await
+            };
             checked.map_err(|error| error.map_refusal(|refusal| refusal.item(index)))?;
             server.form = Some(zone.name_servers);
         }

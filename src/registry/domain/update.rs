@@ -28,16 +28,27 @@ impl Flow<'_> {
         key: &Key,
         update: Update<DomainItems, DomainValues>,
     ) -> Result<Outcome> {
-        let Update { add, remove, change, op } = update;
-        let before: Domain = self.load_own(key).await?;
-        let mut domain = before.clone();
+        let (before, how): (Domain, _) = (self.load_own(key).await?, Alteration::update(update.op.clone()));
+        let domain = self.edit_domain(&before, update, false).await?;
+        self.alter(&before, domain, how).await?;
+        Ok(Outcome::Done)
+    }
+
+    /// The domain as the update leaves it.
+    pub async fn edit_domain(
+        &mut self,
+        before: &Domain,
+        Update { add, remove, change, .. }: Update<DomainItems, DomainValues>,
+        is_application: bool,
+    ) -> Result<Domain> {
+        let (key, mut domain) = (&before.key(), before.clone());
         let policy = self.policy.clone();
         let zone = policy.for_domain(&before.data.name);
         self.update_statuses(&mut domain, &add.statuses, &remove.statuses)?;
         let data = &mut domain.data;
         let within = |parent| move |error: Error| error.map_refusal(|refusal| refusal.within(parent));
 
-        let added = self.name_servers(&data.name, add.ns).await.map_err(within("add"))?;
+        let added = self.name_servers(&data.name, add.ns, is_application).await.map_err(within("add"))?;
         let mut removed = remove.ns;
         for (index, server) in removed.iter_mut().enumerate() {
             // A domain keeps the form it was delegated in, even if its zone's setting has changed.
@@ -90,7 +101,6 @@ impl Flow<'_> {
             domain.auth_info =
                 self.accept_auth_info(key, auth_info).map_err(|refusal| refusal.within("change"))?;
         }
-        self.alter(&before, domain, Alteration::update(op)).await?;
-        Ok(Outcome::Done)
+        Ok(domain)
     }
 }

@@ -32,7 +32,7 @@ impl Flow<'_> {
         if zone.name_servers == NsForm::Objects {
             self.create_provider_hosts(&servers).await?;
         }
-        let servers = self.name_servers(&before.data.name, servers).await?;
+        let servers = self.name_servers(&before.data.name, servers, false).await?;
         let client_hold = domain.statuses.take(Status::ClientHold);
         if domain.data.suspended.is_none() {
             let (ns, dnssec) = (before.data.ns.clone(), before.data.dnssec.clone());

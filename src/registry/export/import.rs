@@ -143,6 +143,14 @@ impl Flow<'_> {
             }
             Record::Entity(entity) => match *entity {
                 AnyEntity::Account(it) => self.import_entity(&it, seen).await,
+                AnyEntity::Allocation(it) => self.import_entity(&it, seen).await,
+                AnyEntity::Application(it)
+                    if !seen.objects.is_new(it.domain.id) && !it.launch.status.is_final() =>
+                {
+                    Err(fault("entities", format!("application {} has a wrong id", it.id)))
+                }
+                AnyEntity::Application(it) => self.import_entity(&*it, seen).await,
+                AnyEntity::Maintenance(it) => self.import_entity(&*it, seen).await,
                 AnyEntity::LedgerEntry(it) => self.import_entity(&it, seen).await,
             },
             Record::Change(recorded) => Ok(self.tx.record(&recorded.object, &recorded.change).await?),

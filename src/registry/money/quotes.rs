@@ -2,6 +2,7 @@
 
 use super::charges::{refund_of, wrong_currency};
 use crate::model::{
+    extension::launch::{LaunchPhase, PhaseKind},
     money::{
         amount::Amount,
         bill::{Bill, Charge, Question, Quote},
@@ -42,13 +43,25 @@ fn quote(question: &Question, policy: &Policy) -> Result<Quote, Refusal> {
     if question.currency.as_ref().is_some_and(|asked| *asked != zone.currency) {
         return Err(wrong_currency(&zone.currency));
     }
+    if let Some(phase) = &question.phase {
+        let asked = phase.parse().ok().map(|kind| LaunchPhase {
+            kind,
+            name: question.subphase.as_ref().and_then(|name| name.parse().ok()),
+        });
+        if !asked.is_some_and(|asked| zone.launch_phase().is_meant_by(&asked)) {
+            return Err(Code::Range
+                .because(format!("the launch phase of {name} is {}", zone.launch_phase()))
+                .part("command"));
+        }
+    }
+    // §3.8: during a launch, the answer says which phase the price is of.
+    let mut question = question.clone();
+    if zone.phase != PhaseKind::Open {
+        question.phase.get_or_insert_with(|| zone.phase.to_string());
+        question.subphase = question.subphase.or(zone.phase_name.as_ref().map(ToString::to_string));
+    }
     let (currency, is_premium) = (zone.currency.clone(), zone.premium_price(&name).is_some());
-    Ok(Quote {
-        question: question.clone(),
-        currency,
-        is_premium,
-        price: price(question, &name, zone).map_err(str::to_owned),
-    })
+    Ok(Quote { price: price(&question, &name, zone).map_err(str::to_owned), question, currency, is_premium })
 }
 
 fn price(question: &Question, name: &DomainName, zone: &ZonePolicy) -> Result<Option<Charge>, &'static str> {

@@ -113,6 +113,9 @@ impl Flow<'_> {
         } else {
             self.require_registrar(&gaining, "to").await?;
         }
+        if let Key::Domain(name) = &key {
+            self.check_token(name, command.token.as_ref()).await?;
+        }
         if object.pending_transfer().is_some() {
             return Err(Code::PendingTransfer
                 .because(format!("a transfer of {key} is already pending"))
@@ -216,6 +219,7 @@ impl Flow<'_> {
             self.hand_over(&mut object, &transfer.gaining);
             object.auth_info = self.fresh_auth_info(&object.key())?;
             if let Some(domain) = object.data.as_domain() {
+                self.spend_token(&domain.name, false).await?;
                 let replaced = domain.last_auto_renewal().filter(|_| transfer.months > 0).cloned();
                 self.refund(&transfer.losing, &domain.name, replaced.as_slice()).await?;
                 transfer.expires_at = add_period(domain, transfer.months, &self.policy, self.now);

@@ -76,7 +76,7 @@ impl Registry {
         key: Option<Idempotency>,
     ) -> Result<Loaded> {
         let (loadable, progress) =
-            (Loadable::new(file, &self.passwords, &self.configured.profile).await?, self.progress.clone());
+            (Loadable::new(file, &self.passwords, &self.configured).await?, self.progress.clone());
         self.transact_once(Actor::clock(), key, move |flow| {
             Box::pin(async move { flow.load(&loadable, options, &progress).await })
         })

@@ -5,7 +5,8 @@ use crate::{
         command::Command,
         draft::{Draft, FixtureFile},
         flaw::{Flaw, SKIP},
-        registrar::{Declared, Profile},
+        policy::Policy,
+        registrar::Declared,
         value::{refusal::Refusal, text::ClientId, time::Time},
     },
     registry::{error::Result, passwords::Passwords},
@@ -18,10 +19,10 @@ pub struct Loadable {
 }
 
 impl Loadable {
-    pub async fn new(file: FixtureFile, passwords: &Passwords, base: &Profile) -> Result<Self> {
+    pub async fn new(file: FixtureFile, passwords: &Passwords, policy: &Policy) -> Result<Self> {
         let mut registrars = Vec::new();
         for new in &file.fixtures.registrars {
-            registrars.push(passwords.hashed(new, base).await?);
+            registrars.push(passwords.hashed(new, policy).await?);
         }
         Ok(Self { file, registrars })
     }

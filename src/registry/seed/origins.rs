@@ -4,7 +4,8 @@ use super::loadable::Loadable;
 use crate::{
     model::{
         draft::FixtureFile,
-        registrar::{Declared, NewRegistrar, Profile, Registrar},
+        policy::Policy,
+        registrar::{Declared, NewRegistrar, Registrar},
         value::time::Time,
     },
     registry::{error::Result, passwords::Passwords},
@@ -33,19 +34,21 @@ pub fn declaration(registrar: &str) -> String {
 }
 
 impl Origins {
-    pub async fn prepare(seed: Seed, store: &Store, passwords: &Passwords, base: &Profile) -> Result<Self> {
+    pub async fn prepare(seed: Seed, store: &Store, passwords: &Passwords, policy: &Policy) -> Result<Self> {
         let mut registrars = Vec::new();
         for new in &seed.registrars {
             let applied: Option<Registrar> =
                 store.read().await?.shelved(Shelf::Settings, &declaration(&new.id)).await?;
             registrars.push(match applied.map(|applied| applied.password_hash) {
-                Some(hash) if passwords.verify(&new.password, &hash).await? => new.with_hash(hash, base),
-                _ => passwords.hashed(new, base).await?,
+                Some(hash) if passwords.verify(&new.password, &hash).await? => {
+                    new.with_hash(hash, &policy.profile)
+                }
+                _ => passwords.hashed(new, policy).await?,
             });
         }
         let mut fixtures = Vec::new();
         for file in seed.fixtures {
-            fixtures.push(Loadable::new(file, passwords, base).await?);
+            fixtures.push(Loadable::new(file, passwords, policy).await?);
         }
         Ok(Self { start: seed.start, time: seed.start.unwrap_or_else(Time::real), registrars, fixtures })
     }

@@ -77,7 +77,8 @@ impl Flow<'_> {
         }
         self.tx.clear_registrar(id).await?;
         let declared = origins.registrars.iter().find(|it| it.registrar.id == *id).cloned();
-        let registrar = Registrar { profile: self.policy.profile.clone(), ..held };
+        let registrar =
+            Registrar { profile: self.policy.profile.clone(), security_events: Vec::new(), ..held };
         self.declare(&declared.unwrap_or(Declared { registrar, account: None })).await?;
         for loadable in &origins.fixtures {
             self.load_fixtures(loadable, Some(id), progress).await?;

@@ -1,0 +1,96 @@
+//! Allocation tokens (RFC 8495): a name that has one is created or transferred only with it.
+
+use crate::{
+    model::{
+        actor::Actor,
+        extension::token::{Allocation, Token},
+        object::info::Info,
+        policy::Policy,
+        value::{
+            name::DomainName,
+            refusal::{Code, Refusal},
+            text::ClientId,
+        },
+    },
+    registry::{error::Result, flow::Flow, handle::Registry, idempotency::Idempotency},
+    store::Conn,
+};
+
+/// The token that a name needs, if any.
+pub async fn needed_token(conn: &mut Conn, name: &DomainName, policy: &Policy) -> Result<Option<Allocation>> {
+    if !policy.offers("allocation-token") {
+        return Ok(None);
+    }
+    Ok(conn.entity::<Allocation>(name).await?.filter(|allocation| !allocation.is_spent))
+}
+
+fn no_token(name: &DomainName) -> Refusal {
+    Code::NotFound.because(format!("{name} has no allocation token"))
+}
+
+impl Registry {
+    /// Replaces the name's token, if it has one.
+    pub async fn put_token(&self, name: DomainName, token: Token, key: Option<Idempotency>) -> Result<()> {
+        self.policy().require_service("allocation-token")?;
+        self.transact_once(Actor::clock(), key, |flow| {
+            Box::pin(async move {
+                flow.policy.registrable(&name)?;
+                Ok(flow.tx.put_entity(&Allocation { name, token, is_spent: false }).await?)
+            })
+        })
+        .await
+    }
+
+    pub async fn remove_token(&self, name: DomainName, key: Option<Idempotency>) -> Result<()> {
+        self.transact_once(Actor::clock(), key, |flow| {
+            Box::pin(async move {
+                let allocation: Allocation = flow.tx.entity(&name).await?.ok_or_else(|| no_token(&name))?;
+                Ok(flow.tx.remove_entity(&allocation).await?)
+            })
+        })
+        .await
+    }
+
+    /// Only the sponsor may see it.
+    pub async fn token_of(&self, domain: &Info, name: &DomainName, asker: &ClientId) -> Result<Token> {
+        if domain.registrar != *asker {
+            return Err(Code::Authorization
+                .because("only the sponsor can read a domain's allocation token")
+                .into());
+        }
+        let allocation: Option<Allocation> = self.store.read().await?.entity(name).await?;
+        Ok(allocation.ok_or_else(|| no_token(name))?.token)
+    }
+}
+
+impl Flow<'_> {
+    /// Says whether a registrar's command has shown the name's token. An operator needs none.
+    pub async fn check_token(&mut self, name: &DomainName, given: Option<&Token>) -> Result<bool> {
+        if !self.by_registrar() {
+            return Ok(false);
+        }
+        let why = match (needed_token(self.tx, name, &self.policy).await?, given) {
+            (None, None) => return Ok(false),
+            (Some(needed), Some(given)) if needed.token == *given => return Ok(true),
+            (Some(_), None) => "needs its allocation token",
+            (_, Some(_)) => "does not have that allocation token",
+        };
+        Err(Code::Authorization.because(format!("{name} {why}")).into())
+    }
+
+    /// A token is spent when its name gets a sponsor. One that an earlier domain of the name spent is dropped.
+    pub async fn spend_token(&mut self, name: &DomainName, is_new: bool) -> Result<()> {
+        if !self.policy.offers("allocation-token") {
+            return Ok(());
+        }
+        match self.tx.entity::<Allocation>(name).await? {
+            Some(spent) if spent.is_spent && is_new => self.tx.remove_entity(&spent).await?,
+            // An operator's create keeps the token, so that a registrar can transfer the domain with it.
+            Some(allocation) if self.by_registrar() || !is_new => {
+                self.tx.put_entity(&Allocation { is_spent: true, ..allocation }).await?
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+}

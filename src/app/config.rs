@@ -22,6 +22,7 @@ use crate::{
     model::{
         dialect::Dialect,
         draft::Fixtures,
+        extension::launch::PhaseKind,
         limits::Limits,
         policy::{Policy, RegistryPolicy},
         registrar::{NewRegistrar, Profile, ProfilePatch},
@@ -213,14 +214,18 @@ impl Config {
         self.zones.values().try_for_each(ZonePolicy::check)?;
         self.actions()?;
         self.dialect.check().map_err(|why| anyhow!("dialect.refusals: {why}"))?;
-        let mut implied = self.registry.implied_services.iter();
+        let mut implied = self.registry.implied_services.iter().chain(&self.registry.unlisted_services);
         implied
             .try_for_each(|key| check_service_key(key))
-            .map_err(|why| anyhow!("registry.implied_services: {why}"))?;
+            .map_err(|why| anyhow!("registry: a service is named by an {why}"))?;
         if self.zones.is_empty() {
             bail!("zones: there must be at least one");
         } else if !self.offered().iter().any(|service| service.is_object && !service.commands.is_empty()) {
             bail!("services: at least one object service must stay on");
+        } else if !self.policy().offers("launch")
+            && self.zones.values().any(|zone| zone.phase != PhaseKind::Open || !zone.claims.is_empty())
+        {
+            bail!("phase and claims: they need services.launch = true");
         } else if self.tls.cert.is_some() != self.tls.key.is_some() {
             bail!("tls: cert and key must be given together");
         } else if !(2..=1000).contains(&self.database_connections) {
@@ -256,6 +261,10 @@ impl Config {
 
     pub fn actions(&self) -> Result<Vec<Arc<Action>>> {
         with_named(&self.actions).map_err(|why| anyhow!(why))
+    }
+
+    pub fn switch_on(&mut self, service: &str) {
+        self.services.switch_on(service);
     }
 
     pub fn add_zone(&mut self, zone: Zone) {

@@ -12,6 +12,7 @@ mod account;
 mod bench;
 mod cert;
 mod clock;
+mod extensions;
 mod link;
 mod load;
 mod matrix;
@@ -81,6 +82,8 @@ enum Command {
     /// List or run scenarios
     Scenario(scenario::Args),
     #[command(flatten)]
+    Extensions(extensions::Command),
+    #[command(flatten)]
     Snapshots(snapshots::Command),
     /// Add the objects in a TOML, JSON or CSV file, all or none
     Load(load::Args),
@@ -115,6 +118,7 @@ pub fn main() -> ExitCode {
         Command::Clock(args) => clock::run(&args),
         Command::Zone(args) => zone::run(&args),
         Command::Scenario(args) => scenario::run(&args),
+        Command::Extensions(command) => extensions::run(&command),
         Command::Snapshots(command) => snapshots::run(&command),
         Command::Load(args) => load::run(&args),
         Command::Test(args) => test::run(args),

@@ -3,12 +3,13 @@
 use serde::Serialize;
 
 use super::{
-    ext::change_poll,
+    ext::{change_poll, login_sec},
     greeting::list_services,
     seam::{Service, Services},
     table::{SERVICES, service_of},
     xml::{Element, Ns},
 };
+use crate::model::value::auth::Password;
 
 const NS: Ns = Ns::Epp;
 
@@ -18,8 +19,17 @@ pub fn command(verb: Element) -> Element {
 
 pub fn login(id: &str, password: &str, services: &Services) -> Element {
     let options = NS.element("options").child(NS.leaf("version", "1.0")).child(NS.leaf("lang", "en"));
-    let credentials = NS.element("login").child(NS.leaf("clID", id)).child(NS.leaf("pw", password));
-    command(credentials.child(options).child(list_services(NS.element("svcs"), services)))
+    let long = Some(password).filter(|password| password.chars().count() > 16);
+    let login = (NS
+        .element("login")
+        .child(NS.leaf("clID", id))
+        .child(NS.leaf("pw", long.map_or(password, |_| Password::ELSEWHERE))))
+    .child(options)
+    .child(list_services(NS.element("svcs"), services));
+    let extension = long.map(|long| {
+        NS.element("extension").child(login_sec::NS.element("loginSec").child(login_sec::NS.leaf("pw", long)))
+    });
+    NS.element("epp").child(NS.element("command").child(login).children(extension))
 }
 
 pub fn logout() -> Element {

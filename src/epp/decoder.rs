@@ -155,9 +155,15 @@ impl Decoder<'_> {
         let verb = command.children.first().unwrap_or(command);
         let extensions = extensions_of(command);
         let body = match (self.login, &*verb.name) {
-            (None, "login") => {
-                Body::Login(login::login(verb, self.offered, &self.policy.registry, tolerance)?.into())
-            }
+            (None, "login") => Body::Login(
+                login::login(
+                    verb,
+                    &self.offered.listed(&self.policy.registry),
+                    &self.policy.registry,
+                    tolerance,
+                )?
+                .into(),
+            ),
             (Some(_), "login") => return Err(verb.reject(Code::Use, "was already sent; log out first")),
             (None, _) => return Err(verb.reject(Code::Use, "needs a login first")),
             (Some((client, chosen)), _) => {
@@ -202,6 +208,11 @@ impl Decoder<'_> {
             return Err(verb.reject(Code::UnimplementedCommand, "is not defined for this kind of object"));
         } else if object.name != verb.name {
             return Err(object.reject(Code::Syntax, format_args!("does not belong in {}", verb.label())));
+        }
+        let has_capital =
+            |name: &&Element| self.policy.registry.lower_case_only && name.text.contains(char::is_uppercase);
+        if let Some(name) = object.all("name").find(has_capital) {
+            return Err(name.reject(Code::ValueSyntax, "must be in lower case at this registry"));
         }
         (service.command)(object, op, client).map(Body::Ask)
     }

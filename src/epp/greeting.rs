@@ -4,7 +4,7 @@ use super::{
     seam::Services,
     xml::{Element, Ns},
 };
-use crate::model::{dialect::Dialect, value::time::Time};
+use crate::model::{policy::Policy, value::time::Time};
 
 const NS: Ns = Ns::Epp;
 
@@ -17,7 +17,7 @@ pub fn list_services(parent: Element, services: &Services) -> Element {
     parent.children(NS.leaves("objURI", uris(true))).children(extensions.unless_empty())
 }
 
-pub fn greeting(now: Time, offered: &Services, dialect: &Dialect) -> Element {
+pub fn greeting(now: Time, offered: &Services, Policy { registry, dialect, .. }: &Policy) -> Element {
     let with = |name, choices: &[&'static str]| {
         NS.element(name).children(choices.iter().map(|choice| NS.element(choice)))
     };
@@ -30,7 +30,7 @@ pub fn greeting(now: Time, offered: &Services, dialect: &Dialect) -> Element {
         .child(NS.leaf("svDate", dialect.time(now)))
         .child(list_services(
             NS.element("svcMenu").child(NS.leaf("version", "1.0")).child(NS.leaf("lang", "en")),
-            offered,
+            &offered.listed(registry),
         ))
         .child(
             NS.element("dcp")

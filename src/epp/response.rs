@@ -72,7 +72,11 @@ impl From<Outcome> for Response {
     fn from(outcome: Outcome) -> Self {
         let waits = matches!(
             outcome,
-            Outcome::Pending | Outcome::TransferRequested(..) | Outcome::Linked(_) | Outcome::Reviewed(_)
+            Outcome::Pending
+                | Outcome::TransferRequested(..)
+                | Outcome::Linked(_)
+                | Outcome::Reviewed(_)
+                | Outcome::Applied(..)
         );
         Self { subject: Subject::Outcome(outcome), ..if waits { Code::Pending } else { Code::Ok }.into() }
     }

@@ -13,7 +13,7 @@ use crate::model::{
     command::{Command, Query},
     object::info::{Details, DomainInfo, Info},
     outcome::Outcome,
-    policy::Policy,
+    policy::{Policy, RegistryPolicy},
     poll::message::{Content, Message},
     rider::{Extras, Riders},
     value::{
@@ -100,6 +100,15 @@ impl Services {
     pub fn is_implied(&self, ns: &Ns, policy: &Policy) -> bool {
         self.get(ns)
             .is_some_and(|service| policy.registry.implied_services.iter().any(|key| key == service.key))
+    }
+
+    /// Those that the greeting names.
+    pub fn listed(&self, rules: &RegistryPolicy) -> Self {
+        Self(
+            self.iter()
+                .filter(|service| !rules.unlisted_services.iter().any(|key| key == service.key))
+                .collect(),
+        )
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &'static Service> {
@@ -196,6 +205,9 @@ impl Subject {
         match self {
             Self::Outcome(Outcome::Info(info, _)) => Some(info),
             Self::Message(Message { content: Content::ChangePoll(change), .. }) => Some(&change.object),
+            Self::Message(Message {
+                content: Content::Application { object, completes: None, .. }, ..
+            }) => Some(object),
             _ => None,
         }
     }

@@ -7,8 +7,8 @@ use serde::Deserialize;
 
 use super::{
     ext::{
-        balance, change_link, change_poll, change_request, fee, idn_lang, namestore, practices, rgp,
-        rgp_poll, secdns, sync, whois_inf,
+        allocation_token, balance, change_link, change_poll, change_request, fee, idn, idn_lang, launch,
+        login_sec, maintenance, namestore, practices, rgp, rgp_poll, secdns, sync, whois_inf,
     },
     mapping::{contact, domain, host},
     seam::{Service, Services},
@@ -42,6 +42,11 @@ pub static SERVICES: &[Service] = &[
     fee::rows::V09,
     fee::rows::V011,
     fee::rows::V012,
+    launch::row::SERVICE,
+    allocation_token::SERVICE,
+    idn::SERVICE,
+    login_sec::SERVICE,
+    maintenance::SERVICE,
 ];
 
 pub fn all_services() -> Services {
@@ -88,7 +93,12 @@ impl Switches {
         self.0.get(key).copied()
     }
 
-    /// What the greeting lists: the services that are on and that this policy has a use for.
+    /// Unless it has been switched off.
+    pub fn switch_on(&mut self, key: &str) {
+        self.0.entry(key.into()).or_insert(true);
+    }
+
+    /// What works: the services that are on and that this policy has a use for.
     pub fn offered(&self, policy: &Policy) -> Services {
         let is_on = |service: &Service| self.get(service.key).unwrap_or(service.is_default);
         let has_base =

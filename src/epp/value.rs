@@ -7,6 +7,7 @@ use crate::model::value::{
     complaint::names_a_secret,
     refusal::{Code, Refusal, Rule},
     text::{Excerpt, is_xml_space},
+    time::Time,
 };
 
 /// The longest name that the schemas allow.
@@ -112,6 +113,17 @@ impl Element {
     /// As [`Self::line_value`], but an empty element stands for no value.
     pub fn optional_line<T: FromStr<Err: Display>>(&self) -> Result<Option<T>> {
         (!self.is_blank()).then(|| self.line_value()).transpose()
+    }
+
+    /// The text as a `dateTime`, which is UTC if it has no zone. One out of our range is the nearest in it.
+    pub fn time(&self) -> Time {
+        let text = self.token();
+        let earliest = text.as_str() < "1971";
+        text.parse().or_else(|_| format!("{text}Z").parse()).unwrap_or(Time::from_millis(if earliest {
+            0
+        } else {
+            i64::MAX
+        }))
     }
 
     pub fn attribute_value<T: FromStr<Err: Display>>(&self, name: &str) -> Result<Option<T>> {

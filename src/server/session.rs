@@ -24,9 +24,10 @@ use crate::{
         transcript::{Entry, Sender},
     },
     model::{
+        extension::security::{EventKind, SecurityEvent, Severity},
         limits::Limits,
         registrar::{Fingerprint, Profile, RegistrarPatch},
-        rider::Riders,
+        rider::{Extras, Riders},
         value::{
             refusal::Code,
             text::{ClientId, TrId},
@@ -64,6 +65,8 @@ pub struct Session<'a> {
     revision: i64,
     /// What a conformance run asks for the message in the current answer.
     message_styles: Option<Styles>,
+    /// What the current command, if it is a login, has named and is to be told, even if it is refused.
+    last_login: Option<(Services, Extras)>,
 }
 
 pub struct Reply {
@@ -86,6 +89,7 @@ impl<'a> Session<'a> {
             profile,
             revision: 0,
             message_styles: None,
+            last_login: None,
         }
     }
 
@@ -116,18 +120,27 @@ impl<'a> Session<'a> {
 
     fn greeting(&self) -> xml::Element {
         let registry = &self.shared.engine.registry;
-        epp::greeting(registry.recent_time(), &self.shared.offered, &registry.policy().dialect)
+        epp::greeting(registry.recent_time(), &self.shared.offered, &registry.policy())
     }
 
     pub fn refuse_framing(&self, why: &str) -> Reply {
         let response = Response::from(Rejection::from(Code::Syntax.because(why)));
         let entry = Entry { code: Some(Code::Syntax.number()), reason: Some(why.to_owned()), ..self.entry() };
-        self.send(&self.render(response, &TrId::new(None), None), entry, true)
+        self.send(&self.render(response, &TrId::new(None), None, None), entry, true)
     }
 
-    fn render(&self, response: Response, trid: &TrId, command: Option<&Parsed>) -> xml::Element {
+    fn render(
+        &self,
+        response: Response,
+        trid: &TrId,
+        named: Option<&Services>,
+        command: Option<&Parsed>,
+    ) -> xml::Element {
         let policy = &self.shared.engine.registry.policy();
-        response.render(trid, &Recipient { policy, chosen: &self.chosen, styles: self.styles(), command })
+        response.render(
+            trid,
+            &Recipient { policy, chosen: named.unwrap_or(&self.chosen), styles: self.styles(), command },
+        )
     }
 
     fn send(&self, root: &xml::Element, entry: Entry, close: bool) -> Reply {
@@ -196,9 +209,12 @@ impl<'a> Session<'a> {
                 if is_refused_poll || self.styles().has(Style::MsgqEverywhere) && !response.has_queue() {
                     response = self.mention_queue(response).await;
                 }
+                let (named, extras) = self.last_login.take().unzip();
+                let response =
+                    if let Some(extras) = extras { response.with_extras(extras) } else { response };
                 let code = response.code;
                 entry.code = Some(code.number());
-                (self.render(response, &trid, Some(&parsed)), code.ends_session())
+                (self.render(response, &trid, named.as_ref(), Some(&parsed)), code.ends_session())
             }
         };
         engine.metrics.command(entry.command.as_deref(), entry.code, started.elapsed());
@@ -228,7 +244,13 @@ impl<'a> Session<'a> {
 
     async fn run(&mut self, body: Body, riders: Riders, trid: &TrId) -> Result<Response, Error> {
         match (body, self.client()) {
-            (Body::Login(login), _) => self.log_in(*login).await,
+            (Body::Login(login), _) => {
+                let mut extras = Extras::default();
+                let chosen = login.services.clone();
+                let outcome = self.log_in(*login, &mut extras.security_events).await;
+                self.last_login = Some((chosen, extras));
+                outcome
+            }
             (body, Some(client)) => {
                 let limit = self.shared.limits.commands_per_minute;
                 if limit > 0 && !matches!(body, Body::Logout) {
@@ -243,7 +265,7 @@ impl<'a> Session<'a> {
         }
     }
 
-    async fn log_in(&mut self, login: Login) -> Result<Response, Error> {
+    async fn log_in(&mut self, login: Login, events: &mut Vec<SecurityEvent>) -> Result<Response, Error> {
         let (registry, limits) = (&self.shared.engine.registry, &self.shared.limits);
         if !self.is_admitted {
             return Err(Code::SessionLimit
@@ -251,17 +273,31 @@ impl<'a> Session<'a> {
                 .into());
         }
         let revision = registry.revision();
-        let profile = match registry.authenticate(&login.id, &login.password, self.certificate.as_ref()).await
-        {
-            Err(Error::Refused(mut refusal)) if refusal.code == Code::Authentication => {
-                self.failed_logins += 1;
-                if self.failed_logins > limits.login_failures {
-                    refusal.code = Code::AuthenticationClosing;
+        let registrar =
+            match registry.authenticate(&login.id, &login.password, self.certificate.as_ref()).await {
+                Err(Error::Refused(mut refusal)) if refusal.code == Code::Authentication => {
+                    self.failed_logins += 1;
+                    if self.failed_logins > limits.login_failures {
+                        refusal.code = Code::AuthenticationClosing;
+                    }
+                    return Err(refusal.into());
                 }
-                return Err(refusal.into());
-            }
-            outcome => outcome?,
+                outcome => outcome?,
+            };
+        let now = registry.recent_time();
+        *events = registrar.security_events;
+        events
+            .iter_mut()
+            .filter(|event| event.has_expired(now))
+            .for_each(|event| event.level = Severity::Error);
+        let bars = |event: &&SecurityEvent| {
+            event.has_expired(now)
+                && (event.kind == EventKind::Certificate
+                    || event.kind == EventKind::Password && login.new_password.is_none())
         };
+        if let Some(expired) = events.iter().find(bars) {
+            return Err(Code::Authentication.because(format!("the {} has expired", expired.kind)).into());
+        }
         let seat = self.shared.seats.take(&login.id, limits.connections_per_registrar).ok_or_else(|| {
             Code::SessionLimit.because(format!(
                 "{} has its limit of {} sessions",
@@ -276,9 +312,10 @@ impl<'a> Session<'a> {
                     None,
                 )
                 .await?;
+            events.retain(|event| event.kind != EventKind::Password);
         }
         (self.client, self.chosen, self.profile, self.revision) =
-            (Some((login.id, seat)), login.services, profile, revision);
+            (Some((login.id, seat)), login.services, registrar.profile, revision);
         Ok(Response::logged_in(&registry.policy().dialect))
     }
 

@@ -3,6 +3,7 @@
 mod bulk;
 mod change_requests;
 mod clock;
+mod extensions;
 mod faults;
 mod load;
 mod objects;
@@ -24,6 +25,7 @@ pub fn all(actions: &[Arc<Action>]) -> Vec<Route> {
         zones::routes,
         clock::routes,
         change_requests::routes,
+        extensions::routes,
         faults::routes,
         snapshots::routes,
         load::routes,

@@ -132,6 +132,12 @@ pub fn write(kind: Kind, Writing { subject, policy, data, .. }: &mut Writing) {
                 ));
                 data.extend(completes.as_ref().map(|completion| pending_action_data(object, completion)));
             }
+            Content::Renewed { name, expires_at } if kind == Kind::Domain => {
+                data.push(renew_data(&Key::Domain(name.clone()), Some(*expires_at)))
+            }
+            Content::Application { object, completes: Some(completion), .. } if is_own(&object.key()) => {
+                data.push(pending_action_data(&object.key(), completion))
+            }
             Content::PendingAction { object, completion } if is_own(object) => {
                 data.push(pending_action_data(object, completion))
             }
@@ -159,7 +165,9 @@ fn outcome_data(kind: Kind, outcome: &Outcome, dialect: &Dialect, waits: bool) -
         Outcome::Reviewed(held) => {
             outcome_data(kind, held, dialect, !matches!(**held, Outcome::Created { .. }))
         }
-        Outcome::Linked(rehearsed) => outcome_data(kind, rehearsed, dialect, true),
+        Outcome::Linked(rehearsed) | Outcome::Applied(rehearsed, _) => {
+            outcome_data(kind, rehearsed, dialect, true)
+        }
         _ => None,
     }
 }

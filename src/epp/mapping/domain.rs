@@ -145,6 +145,8 @@ fn command(element: &Element, transfer_op: Option<String>, client: &ClientId) ->
             let DomainItems { ns, contacts, ds, keys, .. } = items(element)?;
             let new = NewDomain {
                 kept: Default::default(),
+                launch: None,
+                token: None,
                 name,
                 period: period.unwrap_or(Period::YEAR),
                 expires_at: None,

@@ -2,7 +2,10 @@
 
 use super::simple::Simple;
 use crate::{
-    epp::{value::Result, xml::Element},
+    epp::{
+        value::Result,
+        xml::{Element, Ns},
+    },
     model::value::{
         refusal::Code,
         text::{Excerpt, is_xml_space},
@@ -39,17 +42,30 @@ pub enum Use {
 
 pub enum Particle {
     Element {
+        /// Its namespace's URI, if that is not its parent's.
+        uri: Option<&'static str>,
         name: &'static str,
         of: &'static Type,
         min: usize,
         max: usize,
     },
-    /// Exactly one of these.
+    /// One of these, or none if one of them is optional.
     Choice(&'static [Particle]),
 }
 
 pub const fn repeated(name: &'static str, of: &'static Type, min: usize, max: usize) -> Particle {
-    Particle::Element { name, of, min, max }
+    Particle::Element { uri: None, name, of, min, max }
+}
+
+/// An element of another namespace than its parent's.
+pub const fn imported(
+    uri: &'static str,
+    name: &'static str,
+    of: &'static Type,
+    min: usize,
+    max: usize,
+) -> Particle {
+    Particle::Element { uri: Some(uri), name, of, min, max }
 }
 
 pub const fn one(name: &'static str, of: &'static Type) -> Particle {
@@ -184,6 +200,15 @@ impl Particle {
         }
     }
 
+    pub(super) fn matches(&self, parent: &Ns, child: &Element) -> bool {
+        match self {
+            Self::Element { uri, name, .. } => {
+                child.name == *name && uri.map_or(child.ns == *parent, |uri| child.ns.uri() == uri)
+            }
+            Self::Choice(_) => false,
+        }
+    }
+
     pub fn names(&self) -> impl Iterator<Item = &'static str> {
         self.options().iter().filter_map(|option| match option {
             Self::Element { name, .. } => Some(*name),
@@ -192,7 +217,7 @@ impl Particle {
     }
 
     pub(super) fn is_optional(&self) -> bool {
-        matches!(self, Self::Element { min: 0, .. })
+        self.options().iter().any(|option| matches!(option, Self::Element { min: 0, .. }))
     }
 }
 
@@ -203,19 +228,19 @@ fn check_sequence(parent: &Element, particles: &[Particle]) -> Result<()> {
     let mut stopped_at = None;
     for (index, particle) in particles.iter().enumerate() {
         let matched = particle.options().iter().find_map(|option| match option {
-            Particle::Element { name, of, max, .. } if rest.first()?.is(&parent.ns, name) => {
-                Some((*name, of, *max))
+            Particle::Element { name, of, max, .. } if option.matches(&parent.ns, rest.first()?) => {
+                Some((option, *name, of, *max))
             }
             _ => None,
         });
-        let Some((name, of, max)) = matched else {
+        let Some((option, name, of, max)) = matched else {
             if particle.is_optional() {
                 continue;
             }
             stopped_at = Some(index + 1);
             break;
         };
-        let count = rest.iter().take_while(|child| child.is(&parent.ns, name)).count();
+        let count = rest.iter().take_while(|child| option.matches(&parent.ns, child)).count();
         if count > max {
             return Err(parent.reject(
                 Code::Syntax,

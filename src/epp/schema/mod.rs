@@ -5,6 +5,6 @@ mod repair;
 mod simple;
 
 pub use self::{
-    complex::{ANYTHING, Attribute, EMPTY, MIXED, Particle, Type, Use, one, optional, repeated},
+    complex::{ANYTHING, Attribute, EMPTY, MIXED, Particle, Type, Use, imported, one, optional, repeated},
     simple::{MANY, Simple, split_zone},
 };

@@ -13,9 +13,9 @@ impl Type {
         };
         let ns = element.ns.clone();
         let declared = |child: &Element| {
-            particles.iter().enumerate().filter(|_| child.ns == ns).find_map(|(place, particle)| {
+            particles.iter().enumerate().find_map(|(place, particle)| {
                 particle.options().iter().find_map(|option| match option {
-                    Particle::Element { name, of, .. } if child.name == *name => {
+                    Particle::Element { of, .. } if option.matches(&ns, child) => {
                         Some((place, *of, particle.is_optional()))
                     }
                     _ => None,

@@ -1,0 +1,46 @@
+//! Allocation tokens (RFC 8495).
+
+use crate::{
+    epp::{
+        mapping::common::DOMAIN,
+        schema::{EMPTY, MANY, Simple, Type},
+        seam::{Reading, Service, misplaced},
+        value::Result,
+        xml::{Element, Namespace, Ns},
+    },
+    model::{command::Command, extension::token::Token, object::transfer::TransferOp, value::key::Key},
+};
+
+const NS: Ns = Ns::Known(&Namespace {
+    secrets: &["allocationToken"],
+    ..Namespace::new("allocationToken", "urn:ietf:params:xml:ns:allocationToken-1.0")
+});
+
+pub const SERVICE: Service = Service {
+    needs: Some("domain"),
+    commands: &[("info", EMPTY), ("allocationToken", Type::text(Simple::Token(1, MANY)))],
+    read,
+    write: |writing| {
+        writing
+            .extensions
+            .extend(NS.leaves("allocationToken", writing.extras.token.as_ref().map(Token::reveal)))
+    },
+    ..Service::extension("allocation-token", &NS)
+};
+
+fn read(element: &Element, reading: &mut Reading) -> Result<()> {
+    if element.name == "info" {
+        reading.riders.wants_token = reading.object.is(&DOMAIN, "info");
+        return if reading.riders.wants_token { Ok(()) } else { Err(misplaced(element)) };
+    }
+    let (token, is_check) = (Some(element.value()?), reading.object.is(&DOMAIN, "check"));
+    match reading.command() {
+        Some(Command::CreateDomain(_, new)) => new.token = token,
+        Some(Command::Transfer(Key::Domain(_), transfer)) if transfer.op == Some(TransferOp::Request) => {
+            transfer.token = token
+        }
+        _ if is_check => reading.riders.token = token,
+        _ => return Err(misplaced(element)),
+    }
+    Ok(())
+}

@@ -1,0 +1,56 @@
+//! The idn-1.0 draft, which names the table of a new IDN.
+
+use crate::{
+    epp::{
+        mapping::common::{DOMAIN, LABEL},
+        schema::{MANY, Simple, Type, one, optional},
+        seam::{Reading, Service, Subject, Writing, misplaced},
+        value::Result,
+        xml::{Element, Namespace, Ns},
+    },
+    model::{
+        command::Command,
+        outcome::Outcome,
+        value::{name::DomainName, refusal::Code},
+    },
+};
+
+const NS: Ns = Ns::Known(&Namespace::new("idn", "urn:ietf:params:xml:ns:idn-1.0"));
+
+const DATA: Type =
+    Type::sequence(&[one("table", &Type::text(Simple::Token(1, MANY))), optional("uname", &LABEL)]);
+
+pub const SERVICE: Service = Service {
+    needs: Some("domain"),
+    commands: &[("data", DATA)],
+    read,
+    write,
+    ..Service::extension("idn", &NS)
+};
+
+/// Some clients also send it with a check, where it changes nothing.
+fn read(element: &Element, reading: &mut Reading) -> Result<()> {
+    let is_check = reading.object.is(&DOMAIN, "check");
+    let Some(Command::CreateDomain(_, new)) = reading.command() else {
+        return if is_check { Ok(()) } else { Err(misplaced(element)) };
+    };
+    if let Some(uname) = element
+        .get("uname")
+        .filter(|uname| DomainName::forgiving(&uname.token()).ok().as_ref() != Some(&new.name))
+    {
+        return Err(uname.reject(Code::ValueSyntax, format_args!("is not {} in Unicode", new.name)));
+    }
+    new.kept.idn_table = Some(element.need("table")?.value()?);
+    Ok(())
+}
+
+fn write(writing: &mut Writing) {
+    if let Subject::Outcome(Outcome::Info(info, _)) = writing.subject
+        && let Some(table) = info.kept.idn_table.as_ref().filter(|_| writing.policy.offers(SERVICE.key))
+    {
+        let (unicode, _) = idna::domain_to_unicode(info.key().name());
+        writing
+            .extensions
+            .push(NS.element("data").child(NS.leaf("table", table)).child(NS.leaf("uname", unicode)));
+    }
+}

@@ -1,0 +1,79 @@
+//! Reading the extension. Some of its forms make another command of the one that they ride on.
+
+use super::mark::mark_in;
+use crate::{
+    epp::{
+        mapping::common::DOMAIN,
+        seam::{Body, Reading, misplaced},
+        value::Result,
+        xml::Element,
+    },
+    model::{
+        ask::{ApplicationAsk, ApplicationRef, Ask},
+        command::{Command, Query},
+        extension::launch::{ClaimsNotice, LaunchCreate, LaunchPhase},
+        value::{key::Key, refusal::Code},
+    },
+};
+
+fn phase(element: &Element) -> Result<LaunchPhase> {
+    Ok(LaunchPhase { kind: element.value()?, name: element.attribute_value("name")? })
+}
+
+pub fn read(element: &Element, reading: &mut Reading) -> Result<()> {
+    if !reading.object.is(&DOMAIN, &element.name) {
+        return Err(misplaced(element));
+    }
+    if let Some(Command::CreateDomain(_, new)) = reading.command() {
+        let notice = |it: &Element| {
+            Ok(ClaimsNotice {
+                not_after: it.need("notAfter")?.time(),
+                accepted_at: it.need("acceptedDate")?.time(),
+            })
+        };
+        new.launch = Some(Box::new(LaunchCreate {
+            phase: phase(element.need("phase")?)?,
+            expects_application: element.attribute("type").map(|kind| kind == "application"),
+            has_code: element.all("codeMark").any(|it| it.get("code").is_some()),
+            marks: element
+                .children
+                .iter()
+                .filter_map(|child| mark_in(child).transpose())
+                .collect::<Result<_>>()?,
+            notices: element.each("notice", notice)?,
+        }));
+    }
+    Ok(())
+}
+
+/// It comes last, since an application's update is the update with all its other extensions.
+pub fn finish(own: Option<&Element>, reading: &mut Reading) -> Result<()> {
+    let Some(element) = own.filter(|element| element.name != "create") else { return Ok(()) };
+    let asked = element.maybe("phase", phase)?;
+    let form = element.attribute("type").unwrap_or_else(|| "claims".into());
+    if element.name == "check" && form != "avail" {
+        let Body::Ask(Ask::Query(Query::Check { names, .. })) = &mut reading.body else {
+            return Err(misplaced(element));
+        };
+        if reading.riders.questions.is_some() {
+            return Err(
+                element.reject(Code::Use, "asks about trademarks, and so cannot come with a fee check")
+            );
+        }
+        reading.body = Body::Ask(Ask::Claims(asked.filter(|_| form == "claims"), std::mem::take(names)));
+        return Ok(());
+    }
+    let phase = asked.ok_or_else(|| element.reject(Code::Missing, "needs <launch:phase>"))?;
+    let (Some(id), Some(Key::Domain(name))) = (element.get("applicationID"), reading.key()) else {
+        reading.riders.phase = Some(phase);
+        return Ok(());
+    };
+    let ask = match reading.command() {
+        Some(Command::UpdateDomain(_, update)) => ApplicationAsk::Update(std::mem::take(update).into()),
+        Some(Command::Delete { .. }) => ApplicationAsk::Delete,
+        None if element.name == "info" => ApplicationAsk::Info,
+        _ => return Err(misplaced(element)),
+    };
+    reading.body = Body::Ask(Ask::Application(ApplicationRef { id: id.token(), name, phase }, ask));
+    Ok(())
+}

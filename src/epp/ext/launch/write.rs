@@ -1,0 +1,59 @@
+//! Writing claims, new applications and their statuses.
+
+use super::mark;
+use crate::{
+    epp::{
+        seam::{Subject, Writing},
+        value::is_true,
+    },
+    model::{
+        outcome::Outcome,
+        poll::message::{Content, Message},
+    },
+};
+
+pub fn write(writing: &mut Writing) {
+    let ns = writing.ns;
+    let asked_phase = writing.asked.and_then(|asked| asked.get("phase"));
+    let mirrored =
+        asked_phase.map(|it| ns.leaf("phase", it.token()).maybe_attr("name", it.attribute("name")));
+    let data = match (writing.subject, &writing.extras.launch) {
+        (Subject::Outcome(Outcome::Claims(names)), _) => {
+            let is_trademark_form = writing
+                .asked
+                .and_then(|asked| asked.attribute("type"))
+                .is_some_and(|form| form == "trademark");
+            ns.element("chkData").children(mirrored.filter(|_| !is_trademark_form)).children(
+                names.iter().map(|(name, key)| {
+                    let key = key.as_ref().map(|key| ns.leaf("claimKey", key).attr("validatorID", "tmch"));
+                    ns.element("cd").child(ns.leaf("name", name).flag("exists", key.is_some())).children(key)
+                }),
+            )
+        }
+        (Subject::Outcome(Outcome::Applied(_, launch)), _) => ns
+            .element("creData")
+            .children(mirrored)
+            .children(ns.leaves("applicationID", &launch.application_id)),
+        (Subject::Message(Message { content: Content::Application { launch, .. }, .. }), _)
+        | (_, Some(launch)) => {
+            let phase = mirrored.unwrap_or_else(|| {
+                ns.leaf("phase", launch.phase.kind).maybe_attr("name", launch.phase.name.as_ref())
+            });
+            let wants_marks = writing
+                .asked
+                .and_then(|asked| asked.attribute("includeMark"))
+                .is_some_and(|flag| is_true(&flag));
+            (ns.element("infData").child(phase).children(ns.leaves("applicationID", &launch.application_id)))
+                .child(
+                    ns.element("status")
+                        .attr("s", launch.status)
+                        .maybe_attr("name", launch.status_name.as_ref()),
+                )
+                .children(
+                    writing.extras.marks.iter().filter(|_| wants_marks).filter_map(|xml| mark::parse(xml)),
+                )
+        }
+        _ => return,
+    };
+    writing.extensions.push(data);
+}

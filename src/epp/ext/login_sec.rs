@@ -1,0 +1,75 @@
+//! Login security (RFC 8807): long passwords, the user agent, and security events.
+
+use crate::{
+    epp::{
+        schema::{MANY, Simple, Type, optional},
+        seam::{Body, Reading, Service, Writing, misplaced},
+        value::Result,
+        xml::{Element, Namespace, Ns},
+    },
+    model::value::{auth::Password, refusal::Code, text::Excerpt, time::Span},
+};
+
+pub const NS: Ns = Ns::Known(&Namespace {
+    secrets: &["pw", "newPW"],
+    ..Namespace::new("loginSec", "urn:ietf:params:xml:ns:epp:loginSec-1.0")
+});
+
+const TEXT: Type = Type::text(Simple::ANY);
+const PASSWORD: Type = Type::text(Simple::Token(6, MANY));
+const AGENT: Type = Type::some_of(&[optional("app", &TEXT), optional("tech", &TEXT), optional("os", &TEXT)]);
+const LOGIN: Type =
+    Type::filled(&[optional("userAgent", &AGENT), optional("pw", &PASSWORD), optional("newPW", &PASSWORD)]);
+
+pub const SERVICE: Service = Service {
+    commands: &[("loginSec", LOGIN)],
+    read: |element, reading| {
+        if matches!(reading.body, Body::Login(_)) { Ok(()) } else { Err(misplaced(element)) }
+    },
+    finish,
+    write,
+    ..Service::extension("login-sec", &NS)
+};
+
+fn finish(own: Option<&Element>, reading: &mut Reading) -> Result<()> {
+    let Body::Login(login) = &mut reading.body else { return Ok(()) };
+    for (name, core) in [("pw", Some(&mut login.password)), ("newPW", login.new_password.as_mut())] {
+        match (core.filter(|core| core.reveal() == Password::ELSEWHERE), own.and_then(|own| own.get(name))) {
+            (Some(core), Some(long)) => {
+                *core = long
+                    .token()
+                    .parse()
+                    .map_err(|_| long.reject(Code::Policy, "must be 6 to 128 printable characters"))?
+            }
+            (Some(_), None) => {
+                return Err(reading.object.reject(
+                    Code::Missing,
+                    format_args!("lacks the <loginSec:{name}> that its <{name}> points to"),
+                ));
+            }
+            (None, Some(long)) => {
+                return Err(long.reject(Code::Use, format_args!("needs {} in <{name}>", Password::ELSEWHERE)));
+            }
+            (None, None) => {}
+        }
+    }
+    if let Some(agent) = own.and_then(|own| own.get("userAgent")) {
+        let parts: Vec<String> =
+            agent.children.iter().map(|part| Excerpt(&part.token()).to_string()).collect();
+        reading.tolerance.notes.push(format!("user agent: {}", parts.join("; ")));
+    }
+    Ok(())
+}
+
+fn write(writing: &mut Writing) {
+    let events =
+        writing.extras.security_events.iter().filter(|_| writing.chosen.contains(&NS)).map(|event| {
+            (NS.leaf("event", event.text.as_deref().unwrap_or_default()).attr("type", event.kind))
+                .maybe_attr("name", event.name.as_ref())
+                .attr("level", event.level)
+                .maybe_attr("exDate", event.expires_at)
+                .maybe_attr("value", event.value.as_ref())
+                .maybe_attr("duration", event.duration.map(Span::xml_duration))
+        });
+    writing.extensions.extend(NS.element("loginSecData").children(events).unless_empty());
+}

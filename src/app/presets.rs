@@ -12,7 +12,7 @@ macro_rules! built_in {
 }
 
 /// Each one's name and text. The first line of the text says what it imitates.
-pub const PRESETS: &[(&str, &str)] = built_in!("verisign", "switch");
+pub const PRESETS: &[(&str, &str)] = built_in!("verisign", "switch", "google", "centralnic");
 
 /// The text of a built-in preset or a file, and the folder that its own paths are taken from.
 pub fn read(preset: &str, folder: &Path) -> Result<(String, PathBuf)> {

@@ -17,7 +17,8 @@ macro_rules! modules {
 modules!(
     wire: session, refusals, tolerance, transport, decoder, examples, misbehaviour, secrets;
     rules: domains, names, zones, hosts, contacts, dnssec, transfers, lifecycle, locks, poll, walk, requests;
-    imitation: presets, verisign, switch, zone_rules, review, access;
+    imitation: presets, verisign, switch, open_registries, zone_rules, review, access;
+    extensions: accounts, fees, launch, tokens, login_security, maintenance, durability;
     operator: actions, admin, state, files, portfolios, cli, console, embedding;
     grading: conformance, clients;
     running: startup, limits, crashes, nodes, deployment, formats, manual, layout;

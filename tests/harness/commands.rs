@@ -77,3 +77,28 @@ pub fn restore_report() -> String {
 pub fn link(request: &str) -> String {
     extension("changeLink", "link", &format!("<requestID>{request}</requestID>"))
 }
+
+pub const DRAFTS: [&str; 6] = ["fee-0.5", "fee-0.6", "fee-0.7", "fee-0.9", "fee-0.11", "fee-0.12"];
+
+/// All that is off by default, but for namestore, which every command would need.
+pub const EVERY_EXTENSION: &str = "services = { fee = true, 'fee-0.5' = true, 'fee-0.6' = true, 'fee-0.7' = true, 'fee-0.9' = true, 'fee-0.11' = true, \
+    'fee-0.12' = true, launch = true, allocation-token = true, idn = true, idn-lang = true, login-sec = true, maintenance = true, balance = true, \
+    low-balance-poll = true, rgp-poll = true, whois-inf = true }";
+
+pub const PRICES: &str = "policy.prices = { create = '10.00', renew = '12.00', transfer = '8.00', restore = '40.00' }\npolicy.premium.gold = '500.00'";
+
+pub fn fee(version: &str, verb: &str, amount: &str) -> String {
+    extension(version, verb, &format!("<currency>USD</currency><fee>{amount}</fee>"))
+}
+
+pub fn mark(label: &str) -> String {
+    let holder = "<holder entitlement='owner'><org>Example Ltd</org><addr><street>1 Street</street><city>A City</city><cc>US</cc></addr></holder>";
+    let rest = "<goodsAndServices>Tea &amp; cake</goodsAndServices><regNum>1</regNum><regDate>2020-01-01T00:00:00Z</regDate>";
+    extension(
+        "mark",
+        "mark",
+        &format!(
+            "<trademark><id>1-2</id><markName>Example</markName>{holder}<jurisdiction>US</jurisdiction><label>{label}</label>{rest}</trademark>"
+        ),
+    )
+}

@@ -113,6 +113,25 @@ impl Api {
         self.succeed("PATCH", &format!("/registrars/{registrar}"), json!({"profile": profile}).to_string());
     }
 
+    #[track_caller]
+    pub fn account(&self, registrar: &str, account: Value) {
+        self.succeed("PATCH", &format!("/registrars/{registrar}"), json!({"account": account}).to_string());
+    }
+
+    /// Each entry as `create a.example -10.00`.
+    #[track_caller]
+    pub fn ledger(&self, registrar: &str) -> Vec<String> {
+        let line = |it: &Value| {
+            format!(
+                "{} {} {}",
+                text(&it["operation"]),
+                it["name"].as_str().unwrap_or("-"),
+                text(&it["amount"])
+            )
+        };
+        items(&self.all(&format!("/registrars/{registrar}/ledger"))).iter().map(line).collect()
+    }
+
     /// Makes objects without a message. They are ClientX's unless they say otherwise.
     #[track_caller]
     pub fn load(&self, mut fixtures: Value) {

@@ -23,6 +23,8 @@ pub fn uri(service: &str) -> String {
         "sync" | "whoisInf" | "idnLang" | "rgp-poll" | "lowbalance-poll" | "balance" => {
             format!("http://www.verisign.com/epp/{service}-1.0")
         }
+        "fee" | "loginSec" | "maintenance" => format!("urn:ietf:params:xml:ns:epp:{service}-1.0"),
+        _ if service.starts_with("fee-") => format!("urn:ietf:params:xml:ns:{service}"),
         "namestoreExt" => "http://www.verisign-grs.com/epp/namestoreExt-1.1".into(),
         "changeLink" => "https://epp-sandbox.example/xmlns/changeLink-1.0".into(),
         "secDNS" => "urn:ietf:params:xml:ns:secDNS-1.1".into(),

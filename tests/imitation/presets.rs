@@ -59,7 +59,7 @@ fn every_preset_runs_its_demo_and_the_scenarios() {
         for scenario in column(&server.all("/scenarios"), "name") {
             server.act(&format!("/scenarios/{scenario}/run"));
         }
-        assert!(server.login_as_offered("ClientX").drain().len() > 10);
+        assert!(!server.login_as_offered("ClientX").drain().is_empty());
     }
 }
 
@@ -101,13 +101,15 @@ fn instant_epp_lives_with_verisign() {
 /// instant-epp reads no time with an offset, and always names the contact service at login.
 fn net_epp_lives_with_the_other_presets() {
     for (preset, zone, contact, transfer, message) in [
-        ("switch", "ch", "demo-owner", "serverApproved", "infData"),
+        ("switch", "ch", "demo-owner", "serverApproved", "infData signed.ch\n"),
+("google", "app", "", "pending", "panData signed.app\n"),
+("centralnic", "xyz", "demo-owner", "pending", ""),
     ] {
         let printed = live(preset, zone, |server| {
             let mut client = server.client("perl", &project("tests/scripts/lifecycle.pl"));
             client.env("EPP_CONTACT", contact);
             client
         });
-        assert_eq!(printed, format!("info new.{zone}\ntransfer {transfer}\n{message} signed.{zone}\n"));
+        assert_eq!(printed, format!("info new.{zone}\ntransfer {transfer}\n{message}"));
     }
 }

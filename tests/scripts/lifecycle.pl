@@ -48,6 +48,6 @@ while ((my $message = $epp->request(Net::EPP::Frame::Command::Poll::Req->new))->
     print $object->parentNode->localname, q{ }, $object->textContent, "\n";
     my $ack = Net::EPP::Frame::Command::Poll::Ack->new;
     $ack->setMsgID($message->getElementsByLocalName('msgQ')->shift->getAttribute('id'));
-    done($epp->request($ack)->success);
+    done($epp->request($ack)->code == 1000);
 }
 $epp->logout;

@@ -33,11 +33,12 @@ impl Flow<'_> {
                 .into());
         }
         let before = self.load_renewable(key).await?;
+        // A client may copy the bare day from a time that was written with an offset.
+        let written = self.policy.dialect.time(before.data.expires_at);
         if let Some(current) = current
             && let day = current.day_of(before.data.expires_at)
             && day != current.date
- // A client may copy the day from a time that was written with an offset.
- && !self.policy.dialect.time(before.data.expires_at).starts_with(&current.date.to_string())
+            && !(current.utc_offset_minutes == 0 && written.starts_with(&current.date.to_string()))
         {
             let place = if current.utc_offset_minutes == 0 { "UTC" } else { "that time zone" };
             let reason = format!("curExpDate is {}, but {key} expires on {day} in {place}", current.date);

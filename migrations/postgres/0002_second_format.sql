@@ -21,3 +21,22 @@ CREATE TABLE entities (
 );
 CREATE INDEX entities_by_subject ON entities (kind, subject, name);
 CREATE INDEX entities_by_due ON entities (due_at, name) WHERE due_at IS NOT NULL;
+
+-- How often a message has been the answer to a poll request.
+ALTER TABLE messages ADD COLUMN deliveries BIGINT NOT NULL DEFAULT 0;
+
+-- The latest messages that have left their queues.
+CREATE TABLE acked (
+    id BIGINT PRIMARY KEY,
+    registrar TEXT COLLATE "C" NOT NULL,
+    deliveries BIGINT NOT NULL,
+    data TEXT NOT NULL
+);
+
+-- What a server is waiting for, so that the others can tell it. `until` is in real time.
+CREATE UNLOGGED TABLE waits (
+    id BIGINT PRIMARY KEY,
+    until BIGINT NOT NULL,
+    question TEXT NOT NULL,
+    answer TEXT
+);

@@ -18,3 +18,14 @@ CREATE TABLE entities (
 ) STRICT;
 CREATE INDEX entities_by_subject ON entities (kind, subject, name);
 CREATE INDEX entities_by_due ON entities (due_at, name) WHERE due_at IS NOT NULL;
+
+-- How often a message has been the answer to a poll request.
+ALTER TABLE messages ADD COLUMN deliveries INTEGER NOT NULL DEFAULT 0;
+
+-- The latest messages that have left their queues.
+CREATE TABLE acked (
+    id INTEGER PRIMARY KEY,
+    registrar TEXT NOT NULL,
+    deliveries INTEGER NOT NULL,
+    data TEXT NOT NULL
+) STRICT;

@@ -91,6 +91,7 @@ impl Registry {
 
     async fn tick(&self) -> Result<()> {
         let now = self.now().await?;
+        self.store.store_deliveries().await?;
         let is_due = self.seen.borrow().clock.next_due.is_some_and(|due| due <= now);
         if is_due { self.catch_up(None).await } else { Ok(()) }
     }

@@ -63,7 +63,14 @@ impl Registry {
         Ok(registry)
     }
 
+    /// For the waits that servers share, which are no part of the registry's state.
+    pub fn store(&self) -> &Store {
+        &self.store
+    }
+
     pub async fn close(&self) {
+        // Counts of deliveries are all that a failure here would lose.
+        let _ = self.store.store_deliveries().await;
         self.store.close().await;
     }
 

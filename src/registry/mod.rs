@@ -26,6 +26,7 @@ mod served;
 mod zones;
 
 pub use self::{
+    browse::View,
     bulk::{BulkResult, Selection},
     error::Error,
     extension::maintenance::Plan,

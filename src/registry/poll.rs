@@ -7,34 +7,55 @@ use super::{
 };
 use crate::model::{
     actor::Actor,
+    poll::delivery::Tracked,
     poll::message::{Content, Head, Message, Receipt},
-    value::text::{ClientId, FreeText},
+    value::{page::Page, refusal::Code, text::ClientId},
 };
 
 impl Registry {
-    pub async fn head(&self, registrar: &ClientId) -> Result<Option<Head>> {
-        Ok(self.store.read().await?.head(registrar).await?)
+    /// The first message of a queue, or with `newest`, the last.
+    pub async fn head(&self, registrar: &ClientId, newest: bool) -> Result<Option<Head>> {
+        Ok(self.store.read().await?.head(registrar, newest).await?)
+    }
+
+    /// Notes that a message is being sent.
+    pub async fn count_delivery(&self, registrar: &ClientId, head: &Head) -> Result<()> {
+        Ok(self.store.count_delivery(registrar, head).await?)
     }
 
     /// Takes a message from the registrar's queue, and gives the number left if it was there.
     pub async fn ack(&self, registrar: &ClientId, id: i64) -> Result<Option<i64>> {
-        let registrar = registrar.clone();
-        Ok(self.store.write(move |tx| Box::pin(async move { tx.dequeue(&registrar, id).await })).await?)
+        Ok(self.store.ack(registrar, id).await?)
     }
 
-    /// Queues a message that is only text, as a registry's announcements are.
+    pub async fn tracked(&self, id: i64) -> Result<Tracked> {
+        let unknown = || Code::NotFound.because(format!("there is no message {id}")).into();
+        self.store.tracked(id).await?.ok_or_else(unknown)
+    }
+
+    /// A registrar's messages that wait, or those that it has acked.
+    pub async fn all_tracked(
+        &self,
+        registrar: &ClientId,
+        acked: bool,
+        after: i64,
+        limit: usize,
+    ) -> Result<Page<Tracked>> {
+        Ok(self.store.all_tracked(registrar, acked, after, limit).await?)
+    }
+
+    /// Queues a message that no change of an object has caused, such as an announcement.
     pub async fn announce(
         &self,
         registrar: ClientId,
-        text: FreeText,
+        text: String,
+        content: Content,
         key: Option<Idempotency>,
     ) -> Result<Receipt> {
         self.transact_once(Actor::clock(), key, move |flow| {
             Box::pin(async move {
                 flow.tx.registrar(&registrar).await?.ok_or_else(|| unknown_registrar(&registrar))?;
-                let message =
-                    Message { queued_at: flow.now, text: text.to_string(), content: Content::Notice };
-                flow.send(&registrar, &[message]).await?;
+                flow.send(&registrar, &[Message { queued_at: flow.now, text, content }]).await?;
                 Ok(flow.receipt())
             })
         })

@@ -1,5 +1,7 @@
 //! The open store.
 
+use std::{collections::HashMap, sync::Mutex};
+
 use super::{
     conn::Conn,
     error::{Result, StoreError},
@@ -8,10 +10,13 @@ use super::{
     tx::Tx,
     writer::{Work, Writer},
 };
+use crate::model::value::text::ClientId;
 
 pub struct Store {
     pub(super) pool: Pool,
     pub(super) writer: Writer,
+    /// How often messages have been sent, by id, until that has been stored.
+    pub(super) deliveries: Mutex<HashMap<i64, (ClientId, i64)>>,
     /// An in-memory database lasts as long as one connection to it does.
     pub(super) _keeper: Option<tokio::sync::Mutex<sqlx::SqliteConnection>>,
 }

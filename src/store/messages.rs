@@ -10,12 +10,28 @@ use crate::model::{
     value::{page::Page, text::ClientId},
 };
 
+/// An acked message is remembered until one that is this much younger is acked.
+const ACKED_KEPT: i64 = 100_000;
+
 impl Conn {
-    pub async fn head(&mut self, registrar: &ClientId) -> Result<Option<Head>> {
-        let sql = "SELECT id, (SELECT queued FROM registrars WHERE id = $1), data
-            FROM messages WHERE registrar = $1 ORDER BY id LIMIT 1";
+    pub async fn head(&mut self, registrar: &ClientId, newest: bool) -> Result<Option<Head>> {
+        let sql = match newest {
+            false => {
+                "SELECT id, (SELECT queued FROM registrars WHERE id = $1), data, deliveries
+                FROM messages WHERE registrar = $1 ORDER BY id LIMIT 1"
+            }
+            true => {
+                "SELECT id, (SELECT queued FROM registrars WHERE id = $1), data, deliveries
+                FROM messages WHERE registrar = $1 ORDER BY id DESC LIMIT 1"
+            }
+        };
         let Some(row) = self.row(sql, &[text(registrar)]).await? else { return Ok(None) };
-        Ok(Some(Head { id: row.get(0)?, count: row.get(1)?, message: row.document(2)? }))
+        Ok(Some(Head {
+            id: row.get(0)?,
+            count: row.get(1)?,
+            message: row.document(2)?,
+            deliveries: row.get(3)?,
+        }))
     }
 
     pub async fn messages(
@@ -56,14 +72,21 @@ impl Tx {
         self.rows(sql, &[]).await.map(drop)
     }
 
-    /// Gives the number of messages left, or `None` if the queue has no such message.
-    pub async fn dequeue(&mut self, registrar: &ClientId, id: i64) -> Result<Option<i64>> {
-        let sql = "SELECT queued - 1 FROM registrars
-            WHERE id = $1 AND EXISTS (SELECT 1 FROM messages WHERE registrar = $1 AND id = $2)";
+    /// Gives the number of messages left, or `None` if the queue has no such message. It is
+    /// remembered as sent `deliveries` times, unless more have been stored.
+    pub async fn dequeue(&mut self, registrar: &ClientId, id: i64, deliveries: i64) -> Result<Option<i64>> {
+        let sql = "SELECT (SELECT queued - 1 FROM registrars WHERE id = $1), deliveries, data
+            FROM messages WHERE registrar = $1 AND id = $2";
         let args = [text(registrar), int(id)];
         let Some(row) = self.row(sql, &args).await? else { return Ok(None) };
         self.write("DELETE FROM messages WHERE registrar = $1 AND id = $2", &args).await?;
         self.write("UPDATE registrars SET queued = queued - 1 WHERE id = $1", &[text(registrar)]).await?;
+        let sql = "INSERT INTO acked (id, registrar, deliveries, data) VALUES ($1, $2, $3, $4)";
+        self.write(sql, &[int(id), text(registrar), int(deliveries.max(row.get(1)?)), text(row.get(2)?)])
+            .await?;
+        if id % 256 == 0 {
+            self.write("DELETE FROM acked WHERE id < $1", &[int(id - ACKED_KEPT)]).await?;
+        }
         row.get(0).map(Some)
     }
 }

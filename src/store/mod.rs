@@ -7,6 +7,7 @@
 mod batch;
 mod change_requests;
 mod conn;
+mod deliveries;
 mod documents;
 mod driver;
 mod entities;
@@ -22,6 +23,7 @@ mod postgres;
 mod registrars;
 mod snapshots;
 mod tx;
+mod waits;
 mod whole;
 mod writer;
 

@@ -146,7 +146,12 @@ impl Store {
             }
         };
         let pool = Pool::new(source, connections).map_err(|error| OpenError::Other(error.to_string()))?;
-        Ok(Self { writer: Writer::start(pool.clone()), pool, _keeper: keeper })
+        Ok(Self {
+            writer: Writer::start(pool.clone()),
+            pool,
+            deliveries: Default::default(),
+            _keeper: keeper,
+        })
     }
 }
 

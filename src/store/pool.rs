@@ -37,6 +37,10 @@ impl Pool {
         })
     }
 
+    pub fn source(&self) -> &Source {
+        self.links.manager()
+    }
+
     pub fn is_postgres(&self) -> bool {
         matches!(self.links.manager(), Source::Postgres(_))
     }

@@ -25,7 +25,7 @@ pub(super) const EVICT_STALLED: &str = "SELECT pg_terminate_backend(pid) FROM pg
 
 #[derive(Clone)]
 pub(super) struct Postgres {
-    options: PgConnectOptions,
+    pub options: PgConnectOptions,
     durable: bool,
     /// Each transaction may run in another session, so nothing can be kept in one.
     pub is_pooled: bool,

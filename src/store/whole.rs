@@ -54,6 +54,7 @@ impl Tx {
             "DELETE FROM objects",
             "DELETE FROM links",
             "DELETE FROM messages",
+            "DELETE FROM acked",
             "DELETE FROM history",
             "DELETE FROM change_requests",
             "DELETE FROM registrars",
@@ -70,6 +71,7 @@ impl Tx {
     pub async fn clear_registrar(&mut self, id: &ClientId) -> Result<()> {
         for sql in [
             "DELETE FROM messages WHERE registrar = $1",
+            "DELETE FROM acked WHERE registrar = $1",
             "UPDATE registrars SET queued = 0 WHERE id = $1",
             "DELETE FROM change_requests WHERE sponsor = $1",
             "DELETE FROM entities WHERE owner = $1",

@@ -1,0 +1,113 @@
+//! Counting how often each message is sent, without making a poll request wait for a disk.
+//!
+//! Postgres counts at once, for the other servers to see, in a commit that is not flushed. SQLite
+//! has one server, which counts in memory and stores the counts a moment later.
+
+use std::{
+    collections::HashMap,
+    sync::{MutexGuard, PoisonError},
+};
+
+use super::{
+    conn::{Row, int, page_limit, text},
+    error::{Result, StoreError},
+    handle::Store,
+};
+use crate::model::{
+    poll::{delivery::Tracked, message::Head},
+    value::{page::Page, text::ClientId},
+};
+
+impl Store {
+    fn unstored(&self) -> MutexGuard<'_, HashMap<i64, (ClientId, i64)>> {
+        self.deliveries.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub async fn count_delivery(&self, registrar: &ClientId, head: &Head) -> Result<()> {
+        if self.pool.is_postgres() {
+            // A row that is locked is on its way out of the queue.
+            let sql = "UPDATE messages SET deliveries = deliveries + 1 WHERE registrar = $1
+                AND id = (SELECT id FROM messages WHERE registrar = $1 AND id = $2 FOR UPDATE SKIP LOCKED)
+                AND set_config('synchronous_commit', 'off', true) = 'off'";
+            return self.read().await?.rows(sql, &[text(registrar), int(head.id)]).await.map(drop);
+        }
+        let mut unstored = self.unstored();
+        let (_, count) = unstored.entry(head.id).or_insert((registrar.clone(), 0));
+        *count = head.deliveries.max(*count) + 1;
+        Ok(())
+    }
+
+    pub async fn store_deliveries(&self) -> Result<()> {
+        let counts = self.unstored().clone();
+        if counts.is_empty() {
+            return Ok(());
+        }
+        let stored = self.write(|tx| {
+            Box::pin(async move {
+                for (id, (registrar, count)) in &counts {
+                    let sql = "UPDATE messages SET deliveries = $3 WHERE registrar = $1 AND id = $2";
+                    tx.write(sql, &[text(registrar), int(*id), int(*count)]).await?;
+                }
+                Ok::<_, StoreError>(counts)
+            })
+        });
+        let stored = stored.await?;
+        self.unstored().retain(|id, count| stored.get(id) != Some(count));
+        Ok(())
+    }
+
+    /// Takes a message from the registrar's queue, and gives the number left if it was there.
+    pub async fn ack(&self, registrar: &ClientId, id: i64) -> Result<Option<i64>> {
+        let (registrar, count) = (registrar.clone(), self.unstored().get(&id).map_or(0, |(_, count)| *count));
+        let left =
+            self.write(move |tx| Box::pin(async move { tx.dequeue(&registrar, id, count).await })).await?;
+        if left.is_some() {
+            self.unstored().remove(&id);
+        }
+        Ok(left)
+    }
+
+    /// A message, whether it waits or has been acked.
+    pub async fn tracked(&self, id: i64) -> Result<Option<Tracked>> {
+        let sql = "SELECT id, registrar, deliveries, data, CAST(0 AS BIGINT) FROM messages
+                WHERE registrar IN (SELECT id FROM registrars) AND id = $1
+            UNION ALL SELECT id, registrar, deliveries, data, 1 FROM acked WHERE id = $1";
+        let unstored = self.unstored().clone();
+        self.read().await?.row(sql, &[int(id)]).await?.map(|row| tracked(&row, &unstored)).transpose()
+    }
+
+    /// A registrar's messages that wait, or those that it has acked.
+    pub async fn all_tracked(
+        &self,
+        registrar: &ClientId,
+        acked: bool,
+        after: i64,
+        limit: usize,
+    ) -> Result<Page<Tracked>> {
+        let sql = match acked {
+            false => {
+                "SELECT id, registrar, deliveries, data, CAST(0 AS BIGINT) FROM messages
+                WHERE registrar = $1 AND id > $2 ORDER BY id LIMIT $3"
+            }
+            true => {
+                "SELECT id, registrar, deliveries, data, CAST(1 AS BIGINT) FROM acked
+                WHERE registrar = $1 AND id > $2 ORDER BY id LIMIT $3"
+            }
+        };
+        let unstored = self.unstored().clone();
+        let rows = self.read().await?.rows(sql, &[text(registrar), int(after), page_limit(limit)]).await?;
+        let items = rows.iter().map(|row| tracked(row, &unstored)).collect::<Result<_>>()?;
+        Ok(Page::new(items, limit, |it: &Tracked| it.id.to_string()))
+    }
+}
+
+fn tracked(row: &Row, unstored: &HashMap<i64, (ClientId, i64)>) -> Result<Tracked> {
+    let id = row.get(0)?;
+    Ok(Tracked {
+        id,
+        registrar: serde_json::from_value(row.get::<&str>(1)?.into())?,
+        deliveries: row.get::<i64>(2)?.max(unstored.get(&id).map_or(0, |(_, count)| *count)),
+        message: row.document(3)?,
+        is_acked: row.get::<i64>(4)? == 1,
+    })
+}

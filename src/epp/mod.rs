@@ -14,6 +14,8 @@ mod login;
 mod mapping;
 mod mask;
 mod parsed;
+pub mod quirks;
+mod replay;
 mod response;
 mod schema;
 mod seam;
@@ -30,6 +32,7 @@ pub use self::{
     greeting::greeting,
     mask::{mask_frame, mask_secrets},
     parsed::Parsed,
+    replay::capture,
     response::{Recipient, Response},
     seam::{Body, Login, Services},
     table::{Switches, check_service_key, parse},

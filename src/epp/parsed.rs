@@ -105,6 +105,19 @@ impl Parsed {
         })
     }
 
+    /// The bare name or id that the command is about; of a check, the first.
+    pub fn object_name(&self) -> Option<String> {
+        let first =
+            self.object()?.children.first().filter(|it| matches!(&*it.name, "name" | "id" | "requestID"))?;
+        let name: String = first.token().chars().take(255).collect();
+        Some(if first.name == "name" { name.to_ascii_lowercase() } else { name })
+    }
+
+    /// The id that an ack names.
+    pub fn acked_id(&self) -> Option<String> {
+        self.verb()?.attribute("msgID").filter(|id| id.len() <= 255)
+    }
+
     /// Gives a refusal of this command the element that it is about.
     pub fn quote(&self, refusal: Refusal) -> Rejection {
         let (verb, object) = (self.verb(), self.verb().and_then(object_of));

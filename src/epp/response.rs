@@ -5,6 +5,7 @@ use super::{
     ext::practices::UNHANDLED,
     mapping::common::transaction_ids,
     parsed::Parsed,
+    replay::replay,
     seam::{Services, Subject, Writing},
     style,
     table::{SERVICES, all_services},
@@ -15,7 +16,7 @@ use crate::model::{
     dialect::Dialect,
     outcome::Outcome,
     policy::Policy,
-    poll::message::Message,
+    poll::message::{Content, Message},
     rider::Extras,
     value::{
         refusal::Code,
@@ -110,6 +111,11 @@ impl Response {
         Self { queue: Some(queue(id, count)), ..self }
     }
 
+    /// The id and the content of the message that it carries.
+    pub fn carried(&self) -> Option<(String, &Content)> {
+        Some((self.queue.as_ref()?.attribute("id")?, self.subject.content()?))
+    }
+
     pub fn has_queue(&self) -> bool {
         self.queue.is_some()
     }
@@ -117,6 +123,10 @@ impl Response {
     /// A poll message keeps what the login did not choose in `extValue`. Any other response does
     /// so only for a client that asked for that, and otherwise leaves it out.
     pub fn render(self, trid: &TrId, to: &Recipient) -> Element {
+        if let (Some(Content::Replayed(captured)), Some(queue)) = (self.subject.content(), &self.queue) {
+            let [id, count] = ["id", "count"].map(|name| queue.attribute(name).unwrap_or_default());
+            return Element::verbatim(replay(captured, &id, &count, trid));
+        }
         let (object, sent) =
             (to.command.and_then(Parsed::object), to.command.map_or(&[][..], Parsed::extensions));
         let mut writing = Writing {

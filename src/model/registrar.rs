@@ -12,7 +12,7 @@ use super::{
         shape::nullable,
         text::{ClientId, Invalid, checked_text},
     },
-    wire::Styles,
+    wire::{Quirks, Styles},
 };
 
 checked_text!(
@@ -60,6 +60,7 @@ pub struct Profile {
     /// The ack that empties the queue still gets a `<msgQ>`, against RFC 5730 §2.6.
     pub last_ack_msgq: bool,
     pub wire: Styles,
+    pub quirks: Quirks,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -87,6 +88,7 @@ pub struct ProfilePatch {
     pub states: Option<States>,
     pub last_ack_msgq: Option<bool>,
     pub wire: Option<Styles>,
+    pub quirks: Option<Quirks>,
 }
 
 impl Profile {
@@ -97,6 +99,7 @@ impl Profile {
             states: patch.states.unwrap_or(self.states),
             last_ack_msgq: patch.last_ack_msgq.unwrap_or(self.last_ack_msgq),
             wire: patch.wire.clone().unwrap_or(self.wire),
+            quirks: patch.quirks.clone().unwrap_or(self.quirks),
         }
     }
 }

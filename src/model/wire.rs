@@ -1,4 +1,4 @@
-//! Legal but awkward ways to send the same response.
+//! Awkward ways to send the same response: styles, which are legal, and quirks, which are not.
 
 use std::collections::BTreeSet;
 
@@ -70,6 +70,27 @@ impl Styles {
     /// A message's id as this registrar sees it.
     pub fn message_id(&self, number: i64) -> String {
         if self.has(Style::OpaqueIds) { format!("msg-{number:06x}.Q") } else { number.to_string() }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum Quirk {
+    /// Times carry Zurich's offset, where RFC 5731 §2.4 requires UTC.
+    LocalTimes,
+    /// A poll request gets the newest message, where RFC 5730 §2.9.2.3 requires the first.
+    NewestFirst,
+    /// A poll message does not declare its object's prefix, against Namespaces in XML §5.
+    UndeclaredPrefix,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[schemars(inline)]
+pub struct Quirks(BTreeSet<Quirk>);
+
+impl Quirks {
+    pub fn has(&self, quirk: Quirk) -> bool {
+        self.0.contains(&quirk)
     }
 }
 

@@ -42,6 +42,11 @@ pub struct Element {
 }
 
 impl Element {
+    /// A whole document that is known to be well-formed, and is written as it is.
+    pub fn verbatim(document: String) -> Self {
+        Ns::Epp.leaf("", document)
+    }
+
     pub fn attr(mut self, name: &'static str, value: impl ToString) -> Self {
         self.attrs.push((name.into(), value.to_string()));
         self

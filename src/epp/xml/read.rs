@@ -30,6 +30,15 @@ pub struct Malformed {
 type Known = fn(&str) -> Option<Ns>;
 
 pub fn parse(text: &str, max_depth: usize, known: Known) -> Result<Element, Malformed> {
+    read(text, max_depth, known, true)
+}
+
+/// By XML 1.0 alone, which asks for no prefix to be declared.
+pub fn check_well_formed(text: &str, max_depth: usize) -> Result<(), Malformed> {
+    read(text, max_depth, |_| None, false).map(drop)
+}
+
+fn read(text: &str, max_depth: usize, known: Known, needs_declarations: bool) -> Result<Element, Malformed> {
     let malformed = |at: usize, why: String| Malformed {
         line: 1 + text.bytes().take(at).filter(|byte| *byte == b'\n').count(),
         why,
@@ -39,7 +48,15 @@ pub fn parse(text: &str, max_depth: usize, known: Known) -> Result<Element, Malf
     }
     let mut reader = Reader::from_str(text);
     reader.config_mut().check_comments = true;
-    let mut tree = Tree { max_depth, known, open: Vec::new(), bindings: Vec::new(), root: None, elements: 0 };
+    let mut tree = Tree {
+        max_depth,
+        known,
+        needs_declarations,
+        open: Vec::new(),
+        bindings: Vec::new(),
+        root: None,
+        elements: 0,
+    };
     loop {
         let at = usize::try_from(reader.buffer_position()).unwrap_or(usize::MAX);
         let step = match reader.read_event() {
@@ -75,6 +92,7 @@ fn describe(error: &quick_xml::Error) -> String {
 
 struct Tree {
     known: Known,
+    needs_declarations: bool,
     max_depth: usize,
     /// Each open element, with the number of bindings that were in scope before it.
     open: Vec<(Element, usize)>,
@@ -203,7 +221,7 @@ impl Tree {
     fn resolve(&self, prefix: &str) -> Result<Ns, String> {
         match self.bindings.iter().rev().find(|(bound, _)| bound == prefix) {
             Some((_, ns)) => Ok(ns.clone()),
-            None if prefix.is_empty() => Ok(self.namespace("")),
+            None if prefix.is_empty() || !self.needs_declarations => Ok(self.namespace("")),
             None if prefix == "xml" => Ok(self.namespace(XML)),
             None => Err(format!("the prefix {} is not declared", Excerpt(prefix))),
         }

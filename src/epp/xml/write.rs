@@ -8,13 +8,17 @@ use crate::model::{
     wire::{Style, Styles},
 };
 
+pub const DECLARATION: &str = "<?xml version=\"1.0\" encoding=\"UTF-8\" standalone=\"no\"?>\n";
 const FILLER: &str = "\n<!-- This response is long on purpose, to span many reads and records. -->";
 
 /// With no styles, the result is compact and has the conventional prefixes.
 pub fn write(root: &Element, styles: &Styles) -> String {
+    if root.name.is_empty() {
+        return root.text.clone();
+    }
     let mut writer = Writer { out: String::with_capacity(1024), styles, scope: Vec::new() };
     writer.out.extend(styles.has(Style::ByteOrderMark).then_some('\u{FEFF}'));
-    writer.out.push_str("<?xml version=\"1.0\" encoding=\"UTF-8\" standalone=\"no\"?>\n");
+    writer.out.push_str(DECLARATION);
     writer.element(root, 0);
     writer.out
 }

@@ -73,8 +73,19 @@ pub enum Content {
         event: Box<Maintenance>,
         why: PollType,
     },
+    /// A tester's own XML.
+    Replayed(Captured),
     /// Nothing but the text.
     Notice,
+}
+
+/// A poll response from elsewhere. It is well-formed, and need not be valid.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Captured {
+    pub xml: String,
+    /// What it is about, as far as that could be read.
+    pub kind: Option<String>,
+    pub name: Option<String>,
 }
 
 /// One state of a change. Only [`Message::change_polls`] makes one, from an [`Effect`].
@@ -170,25 +181,32 @@ pub struct Queued {
     pub name: Option<String>,
 }
 
+impl Content {
+    /// The kind and the name of what it is about.
+    pub fn subject(&self) -> Option<(String, String)> {
+        let about = |key: &Key| Some((key.kind().to_string(), key.name().to_owned()));
+        match self {
+            Self::ChangePoll(change) => about(&change.object.key()),
+            Self::Transfer { object, .. } | Self::PendingAction { object, .. } => about(object),
+            Self::ChangeRequest(request) => Some(("change_request".to_owned(), request.id.to_string())),
+            Self::Application { object, .. } => about(&object.key()),
+            Self::Maintenance { event, .. } => Some(("maintenance".to_owned(), event.id.to_string())),
+            Self::RestorePending { name, .. } | Self::Renewed { name, .. } => {
+                about(&Key::Domain(name.clone()))
+            }
+            Self::Replayed(Captured { kind, name, .. }) => kind.clone().zip(name.clone()),
+            Self::LowBalance { .. } | Self::Notice => None,
+        }
+    }
+}
+
 impl Queued {
     pub fn new(id: i64, registrar: &ClientId, message: &Message) -> Self {
-        let about = |key: &Key| Some((key.kind().to_string(), key.name().to_owned()));
-        let (change, subject) = match &message.content {
-            Content::ChangePoll(change) => (Some(change), about(&change.object.key())),
-            Content::Transfer { object, .. } | Content::PendingAction { object, .. } => (None, about(object)),
-            Content::ChangeRequest(request) => {
-                (None, Some(("change_request".to_owned(), request.id.to_string())))
-            }
-            Content::Application { object, .. } => (None, about(&object.key())),
-            Content::Maintenance { event, .. } => {
-                (None, Some(("maintenance".to_owned(), event.id.to_string())))
-            }
-            Content::RestorePending { name, .. } | Content::Renewed { name, .. } => {
-                (None, about(&Key::Domain(name.clone())))
-            }
-            Content::LowBalance { .. } | Content::Notice => (None, None),
+        let change = match &message.content {
+            Content::ChangePoll(change) => Some(change),
+            _ => None,
         };
-        let (kind, name) = subject.unzip();
+        let (kind, name) = message.content.subject().unzip();
         let names = change.map(|change| change.operation.names());
         Self {
             id: id.to_string(),
@@ -214,6 +232,8 @@ pub struct Receipt {
 #[derive(Debug)]
 pub struct Head {
     pub id: i64,
+    /// How often it has been sent before.
+    pub deliveries: i64,
     pub count: i64,
     pub message: Message,
 }

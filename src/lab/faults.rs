@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::model::value::{
     refusal::{Code, Refusal},
-    text::{ClientId, Invalid, checked_text},
+    text::{ClientId, FreeText, Invalid, checked_text},
     time::Span,
 };
 
@@ -23,7 +23,7 @@ checked_text!(
     /// A command such as `login`, `poll:ack` or `domain:create`, or one half of such a name.
     CommandPattern,
     |text| {
-        const OBJECTS: &str = "domain host contact change";
+        const OBJECTS: &str = "domain host contact change balance maint";
         const VERBS: &str = "check info create update delete renew transfer";
         let has = |words: &str, part: &str| words.split(' ').any(|word| word == part);
         let can_match = match text.split_once(':') {
@@ -37,6 +37,12 @@ checked_text!(
         }
     }
 );
+
+impl CommandPattern {
+    pub fn names(&self, command: &str) -> bool {
+        **self == *command || command.split(':').any(|part| part == &**self)
+    }
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema, strum::Display)]
 #[serde(rename_all = "kebab-case")]
@@ -52,6 +58,8 @@ pub enum FaultKind {
     Result,
     /// The command runs, and the connection closes half way through its answer.
     Truncate,
+    /// The session's login ends and its socket stays open. The command does not run, and gets 2002.
+    Logout,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -63,6 +71,8 @@ pub struct Fault {
     pub registrar: Option<ClientId>,
     /// Every command, if left out.
     pub command: Option<CommandPattern>,
+    /// Only commands about this name or id, and poll requests and acks of a message about it.
+    pub object: Option<FreeText>,
     /// How many matching commands to let through first.
     #[serde(default)]
     pub skip: u32,
@@ -71,6 +81,8 @@ pub struct Fault {
     pub times: NonZeroU32,
     pub delay: Option<Span>,
     pub code: Option<Code>,
+    /// The reason that a result or logout fault gives.
+    pub reason: Option<FreeText>,
 }
 
 fn once() -> NonZeroU32 {
@@ -96,6 +108,8 @@ impl Fault {
             }
             (kind, Some(_), _) if kind != FaultKind::Delay => ("delay", "only a delay fault has a delay"),
             (kind, _, Some(_)) if kind != FaultKind::Result => ("code", "only a result fault has a code"),
+            (FaultKind::Result | FaultKind::Logout, ..) => return Ok(()),
+            _ if self.reason.is_some() => ("reason", "only a result or logout fault has a reason"),
             _ => return Ok(()),
         };
         Err(Code::Policy.because(why).field(field))
@@ -106,12 +120,21 @@ impl Fault {
         format!("{FAULT_NOTE}{}", self.kind)
     }
 
-    fn matches(&self, registrar: Option<&ClientId>, command: &str) -> bool {
-        let names = |pattern: &CommandPattern| {
-            **pattern == *command || command.split(':').any(|part| part == &**pattern)
+    /// What the command is answered in place of running, if anything.
+    pub fn refusal(&self) -> Option<Refusal> {
+        let (code, usual) = match self.kind {
+            FaultKind::Logout => (Code::Use, "the session's login was ended by a fault; log in again"),
+            _ => (self.code?, "a fault was injected through the admin API"),
         };
+        Some(code.because(self.reason.as_deref().unwrap_or(usual)))
+    }
+
+    fn matches(&self, registrar: Option<&ClientId>, command: &str, object: Option<&str>) -> bool {
         self.registrar.as_ref().is_none_or(|id| Some(id) == registrar)
-            && self.command.as_ref().is_none_or(names)
+ && self.command.as_ref().is_none_or(|pattern| pattern.names(command))
+ && self.object.as_ref().is_none_or(|name| object.is_some_and(|object| object.eq_ignore_ascii_case(name)))
+ // Before its login, a session has none to lose.
+ && (self.kind != FaultKind::Logout || registrar.is_some() && !matches!(command, "login" | "hello"))
     }
 }
 
@@ -145,6 +168,10 @@ impl Faults {
         self.armed().faults.clone()
     }
 
+    pub fn any_names_an_object(&self) -> bool {
+        self.armed().faults.iter().any(|armed| armed.fault.object.is_some())
+    }
+
     /// Gives the faults that were removed.
     pub fn disarm(&self, unwanted: impl Fn(&ArmedFault) -> bool) -> Vec<ArmedFault> {
         self.armed().faults.extract_if(.., |fault| unwanted(fault)).collect()
@@ -156,10 +183,10 @@ impl Faults {
     }
 
     /// The oldest fault that this command meets, which is then used up by one.
-    pub fn strike(&self, registrar: Option<&ClientId>, command: &str) -> Option<Fault> {
+    pub fn strike(&self, registrar: Option<&ClientId>, command: &str, object: Option<&str>) -> Option<Fault> {
         let faults = &mut self.armed().faults;
         let (at, armed) = faults.iter_mut().enumerate().find_map(|(at, armed)| {
-            let fault = Some(&mut armed.fault).filter(|fault| fault.matches(registrar, command))?;
+            let fault = Some(&mut armed.fault).filter(|fault| fault.matches(registrar, command, object))?;
             let is_skipped = fault.skip > 0;
             fault.skip = fault.skip.saturating_sub(1);
             (!is_skipped).then_some((at, fault))

@@ -8,6 +8,8 @@ use std::{
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use tokio::sync::Notify;
+
 use crate::model::value::{text::ClientId, time::Time};
 
 /// A frame is cut here, so that one long frame cannot push all the others out.
@@ -32,6 +34,23 @@ pub struct Entry {
     /// Such as `login`, `poll:ack` or `domain:create`, on a command and on its response.
     pub command: Option<String>,
     pub code: Option<u16>,
+    /// The bare name or id that the command, or the poll message, is about.
+    #[serde(default)]
+    pub object: Option<String>,
+    #[serde(default)]
+    pub cl_trid: Option<String>,
+    /// The message that a poll request got, or that an ack names.
+    #[serde(default)]
+    pub msg_id: Option<String>,
+    /// The frame is a captured message, sent again.
+    #[serde(default)]
+    pub replayed: bool,
+    /// The code of the exchange, on the command too once it has been answered.
+    #[serde(skip)]
+    pub outcome: Option<u16>,
+    /// On a response, its command's id.
+    #[serde(skip)]
+    pub answers: Option<i64>,
     /// Why the command was refused.
     pub reason: Option<String>,
     /// The frame, with its secrets masked. Empty where a fault closed the connection instead.
@@ -43,13 +62,35 @@ pub struct Entry {
 impl Entry {
     pub fn new(time: Time, connection: u64, registrar: Option<ClientId>) -> Self {
         let (command, code, reason, xml, notes) = Default::default();
-        Self { id: 0, time, connection, registrar, from: Sender::Server, command, code, reason, xml, notes }
+        let (object, cl_trid, msg_id, replayed, outcome, answers) = Default::default();
+        Self {
+            id: 0,
+            time,
+            connection,
+            registrar,
+            from: Sender::Server,
+            command,
+            code,
+            object,
+            cl_trid,
+            msg_id,
+            replayed,
+            outcome,
+            answers,
+            reason,
+            xml,
+            notes,
+        }
+    }
+
+    pub fn is_refused(&self) -> bool {
+        self.outcome.is_some_and(|code| code >= 2000)
     }
 
     fn size(&self) -> usize {
         size_of::<Self>()
             + self.xml.len()
-            + self.notes.iter().chain(&self.reason).map(String::len).sum::<usize>()
+            + self.notes.iter().chain(&self.reason).chain(&self.cl_trid).map(String::len).sum::<usize>()
     }
 }
 
@@ -60,14 +101,31 @@ struct Ring {
 }
 
 impl Ring {
-    fn push(&mut self, entry: Entry, max_bytes: usize) {
+    /// Hands the oldest entries to `dropped`, as far as that is needed to make room.
+    fn push(&mut self, entry: Entry, max_bytes: usize, mut dropped: impl FnMut(Entry)) {
         self.bytes += entry.size();
         self.entries.push_back(entry);
         while self.bytes > max_bytes
             && let Some(oldest) = self.entries.pop_front()
         {
             self.bytes -= oldest.size();
+            dropped(oldest);
         }
+    }
+
+    /// Gives a response's command what only the response knows.
+    fn complete(&mut self, response: &Entry) {
+        let at =
+            response.answers.and_then(|id| self.entries.binary_search_by_key(&id, |entry| entry.id).ok());
+        if let Some(command) = at.and_then(|at| self.entries.get_mut(at)) {
+            (command.outcome, command.object, command.msg_id) =
+                (response.outcome, response.object.clone(), response.msg_id.clone());
+        }
+    }
+
+    fn retain(&mut self, keep: impl FnMut(&Entry) -> bool) {
+        self.entries.retain(keep);
+        self.bytes = self.entries.iter().map(Entry::size).sum();
     }
 }
 
@@ -90,18 +148,22 @@ impl Tap {
 pub struct Transcript {
     max_bytes: usize,
     kept: Mutex<Kept>,
+    /// Notified of each response, and so of all that a client does.
+    pub answered: Notify,
 }
 
 #[derive(Default)]
 struct Kept {
     ring: Ring,
+    /// The refused exchanges that have left `ring`. They may take half of the room.
+    refusals: Ring,
     last_id: i64,
     taps: Vec<Weak<Tap>>,
 }
 
 impl Transcript {
     pub fn new(max_bytes: usize) -> Self {
-        Self { max_bytes, kept: Mutex::default() }
+        Self { max_bytes, kept: Mutex::default(), answered: Notify::new() }
     }
 
     pub fn tap(&self, registrar: ClientId) -> Arc<Tap> {
@@ -111,42 +173,51 @@ impl Transcript {
         tap
     }
 
-    /// Gives the entry its id and its frame, and drops the oldest entries to make room.
-    pub fn push(&self, mut entry: Entry, xml: impl FnOnce() -> String) {
-        if self.max_bytes == 0 && locked(&self.kept).taps.is_empty() {
-            return;
+    /// Gives the entry its frame and its id, and drops the oldest entries to make room.
+    pub fn push(&self, entry: Entry, xml: impl FnOnce() -> String) -> Option<i64> {
+        let is_response = entry.from == Sender::Server;
+        let id = (self.max_bytes > 0 || !locked(&self.kept).taps.is_empty())
+            .then(|| self.keep(Entry { xml: xml(), outcome: entry.code, ..entry }));
+        if is_response {
+            self.answered.notify_waiters();
         }
-        entry.xml = xml();
+        id
+    }
+
+    fn keep(&self, mut entry: Entry) -> i64 {
         entry.xml.truncate(entry.xml.floor_char_boundary(MAX_FRAME));
         entry.xml.shrink_to_fit();
-        let mut kept = locked(&self.kept);
-        kept.last_id += 1;
-        entry.id = kept.last_id;
-        for tap in kept
-            .taps
+        let Kept { ring, refusals, last_id, taps } = &mut *locked(&self.kept);
+        *last_id += 1;
+        entry.id = *last_id;
+        for tap in taps
             .iter()
             .filter_map(Weak::upgrade)
             .filter(|tap| entry.registrar.as_ref() == Some(&tap.registrar))
         {
-            locked(&tap.ring).push(entry.clone(), MAX_TAP);
+            let mut tapped = locked(&tap.ring);
+            tapped.complete(&entry);
+            tapped.push(entry.clone(), MAX_TAP, drop);
         }
-        kept.ring.push(entry, self.max_bytes);
+        ring.complete(&entry);
+        ring.push(entry, self.max_bytes - refusals.bytes, |old| {
+            if old.is_refused() {
+                refusals.push(old, self.max_bytes / 2, drop);
+            }
+        });
+        *last_id
     }
 
-    /// The first `limit` entries after an id, or with `latest`, the last.
-    pub fn read(&self, registrar: Option<&ClientId>, after: i64, limit: usize, latest: bool) -> Vec<Entry> {
+    /// Looks through the entries, oldest first.
+    pub fn scan<T>(&self, look: impl FnOnce(&mut dyn DoubleEndedIterator<Item = &Entry>) -> T) -> T {
         let kept = locked(&self.kept);
-        let wanted = |entry: &&Entry| {
-            entry.id > after && registrar.is_none_or(|id| entry.registrar.as_ref() == Some(id))
-        };
-        let entries = kept.ring.entries.iter().filter(wanted);
-        let skipped = if latest { entries.clone().count().saturating_sub(limit) } else { 0 };
-        entries.skip(skipped).take(limit).cloned().collect()
+        look(&mut kept.refusals.entries.iter().chain(&kept.ring.entries))
     }
 
     pub fn clear(&self, registrar: Option<&ClientId>) {
-        let ring = &mut locked(&self.kept).ring;
-        ring.entries.retain(|entry| registrar.is_some() && entry.registrar.as_ref() != registrar);
-        ring.bytes = ring.entries.iter().map(Entry::size).sum();
+        let Kept { ring, refusals, .. } = &mut *locked(&self.kept);
+        for ring in [ring, refusals] {
+            ring.retain(|entry| registrar.is_some() && entry.registrar.as_ref() != registrar);
+        }
     }
 }

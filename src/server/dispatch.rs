@@ -11,7 +11,7 @@ use crate::{
             refusal::Code,
             text::{ClientId, Excerpt, TrId},
         },
-        wire::{Styles, message_number},
+        wire::{Quirk, Styles, message_number},
     },
     registry::Error,
 };
@@ -30,8 +30,9 @@ pub async fn run(
     let response = match body {
         Body::Login(_) => return Err(Code::Use.because("the session is logged in already").into()),
         Body::Logout => Code::EndingSession.into(),
-        Body::Poll => match head(engine, client).await? {
+        Body::Poll => match head(engine, client, profile).await? {
             Some(head) => {
+                registry.count_delivery(client, &head).await?;
                 let styles = engine.cues.styles_of(head.id);
                 let id = styles.as_ref().unwrap_or(&profile.wire).message_id(head.id);
                 return Ok((
@@ -64,12 +65,38 @@ pub async fn run(
     Ok((response, None))
 }
 
-pub async fn head(engine: &Engine, client: &ClientId) -> Result<Option<Head>, Error> {
+/// What the message is about that a poll request would get, or that an ack names.
+pub async fn polled_object(
+    engine: &Engine,
+    client: &ClientId,
+    profile: &Profile,
+    acked: Option<&str>,
+) -> Option<String> {
+    let message = match acked {
+        Some(id) => {
+            engine
+                .registry
+                .tracked(message_number(id)?)
+                .await
+                .ok()
+                .filter(|it| it.registrar == *client)?
+                .message
+        }
+        None => head(engine, client, profile).await.ok()??.message,
+    };
+    message.content.subject().map(|(_, name)| name)
+}
+
+pub async fn head(engine: &Engine, client: &ClientId, profile: &Profile) -> Result<Option<Head>, Error> {
     // A hold may begin or end while the queue is read.
     if engine.cues.is_held(client) {
         return Ok(None);
     }
-    Ok(engine.registry.head(client).await?.filter(|_| !engine.cues.is_held(client)))
+    Ok(engine
+        .registry
+        .head(client, profile.quirks.has(Quirk::NewestFirst))
+        .await?
+        .filter(|_| !engine.cues.is_held(client)))
 }
 
 pub fn rejection(error: Error, command: &Parsed) -> Rejection {

@@ -16,7 +16,7 @@ use super::{
 use crate::{
     epp::{
         self, Body, Decoded, Decoder, Login, Parsed, Recipient, Rejection, Request, Response, Services,
-        frame, xml,
+        frame, quirks, xml,
     },
     lab::{
         Engine,
@@ -26,6 +26,7 @@ use crate::{
     model::{
         extension::security::{EventKind, SecurityEvent, Severity},
         limits::Limits,
+        poll::message::Content,
         registrar::{Fingerprint, Profile, RegistrarPatch},
         rider::{Extras, Riders},
         value::{
@@ -67,6 +68,8 @@ pub struct Session<'a> {
     message_styles: Option<Styles>,
     /// What the current command, if it is a login, has named and is to be told, even if it is refused.
     last_login: Option<(Services, Extras)>,
+    /// The id of the last message that was sent, and what it was about.
+    last_polled: Option<(String, String)>,
 }
 
 pub struct Reply {
@@ -90,6 +93,7 @@ impl<'a> Session<'a> {
             revision: 0,
             message_styles: None,
             last_login: None,
+            last_polled: None,
         }
     }
 
@@ -115,7 +119,7 @@ impl<'a> Session<'a> {
     }
 
     pub fn greet(&self) -> Reply {
-        self.send(&self.greeting(), self.entry(), false)
+        self.send(self.greeting(), self.entry(), false)
     }
 
     fn greeting(&self) -> xml::Element {
@@ -126,7 +130,7 @@ impl<'a> Session<'a> {
     pub fn refuse_framing(&self, why: &str) -> Reply {
         let response = Response::from(Rejection::from(Code::Syntax.because(why)));
         let entry = Entry { code: Some(Code::Syntax.number()), reason: Some(why.to_owned()), ..self.entry() };
-        self.send(&self.render(response, &TrId::new(None), None, None), entry, true)
+        self.send(self.render(response, &TrId::new(None), None, None), entry, true)
     }
 
     fn render(
@@ -143,8 +147,9 @@ impl<'a> Session<'a> {
         )
     }
 
-    fn send(&self, root: &xml::Element, entry: Entry, close: bool) -> Reply {
-        let text = xml::write(root, self.styles());
+    fn send(&self, root: xml::Element, entry: Entry, close: bool) -> Reply {
+        let dialect = &self.shared.engine.registry.policy().dialect;
+        let text = quirks::write(root, self.styles(), &self.profile.quirks, dialect);
         self.shared.engine.transcript.push(entry, || epp::mask_secrets(&text));
         Reply { frame: frame::encode(text.as_bytes()), close, styles: self.styles().clone() }
     }
@@ -154,7 +159,14 @@ impl<'a> Session<'a> {
         self.message_styles = None;
         self.refresh_profile().await;
         let mut parsed = Parsed::new(bytes, self.shared.limits.depth);
-        let mut entry = Entry { command: parsed.label(), ..self.entry() };
+        let mut entry = Entry {
+            command: parsed.label(),
+            object: parsed.object_name(),
+            cl_trid: parsed.cl_trid.as_ref().map(ToString::to_string),
+            msg_id: parsed.acked_id(),
+            ..self.entry()
+        };
+        self.note_polled_object(&mut entry).await;
         let mut claimed = None;
         // A login is read under the profile of the registrar that it names.
         if entry.registrar.is_none()
@@ -169,24 +181,26 @@ impl<'a> Session<'a> {
         let Decoded { request, notes } =
             Decoder { offered: &self.shared.offered, policy: &policy, profile, login }.decode(&mut parsed);
         let received = Entry { from: Sender::Client, notes, ..entry.clone() };
-        engine.transcript.push(received, || epp::mask_frame(bytes));
+        entry.answers = engine.transcript.push(received, || epp::mask_frame(bytes));
         if !parsed.is_xml() && frame::lacks_header_length(bytes) {
             return self.refuse_framing(
                 "the frame ends 4 octets early; the length header must count its own 4 octets",
             );
         }
 
-        let fault = entry
-            .command
-            .as_ref()
-            .and_then(|command| engine.faults.strike(entry.registrar.as_ref(), command));
+        let fault = entry.command.as_ref().and_then(|command| {
+            engine.faults.strike(entry.registrar.as_ref(), command, entry.object.as_deref())
+        });
         let kind = fault.as_ref().map(|fault| fault.kind);
         entry.notes.extend(fault.as_ref().map(Fault::note));
         let trid = TrId::new(parsed.cl_trid.clone());
+        if kind == Some(FaultKind::Logout) {
+            self.leave();
+        }
 
-        let outcome = match (fault.as_ref().and_then(|fault| fault.code), request) {
+        let outcome = match (fault.as_ref().and_then(Fault::refusal), request) {
             _ if kind == Some(FaultKind::DropBeforeCommit) => return self.hang_up(entry),
-            (Some(code), _) => Some(Err(code.because("a fault was injected through the admin API").into())),
+            (Some(refusal), _) => Some(Err(refusal.into())),
             (None, Ok(Request::Hello)) => None,
             (None, Ok(Request::Command(body, riders))) => Some(
                 self.run(body, *riders, &trid).await.map_err(|error| dispatch::rejection(error, &parsed)),
@@ -212,17 +226,39 @@ impl<'a> Session<'a> {
                 let (named, extras) = self.last_login.take().unzip();
                 let response =
                     if let Some(extras) = extras { response.with_extras(extras) } else { response };
+                if let Some((id, content)) = response.carried() {
+                    (entry.object, entry.msg_id) = (content.subject().map(|(_, name)| name), Some(id));
+                    entry.replayed = matches!(content, Content::Replayed(_));
+                    self.last_polled = entry.msg_id.clone().zip(entry.object.clone());
+                }
                 let code = response.code;
                 entry.code = Some(code.number());
                 (self.render(response, &trid, named.as_ref(), Some(&parsed)), code.ends_session())
             }
         };
         engine.metrics.command(entry.command.as_deref(), entry.code, started.elapsed());
-        self.deliver(&root, entry, close, fault).await
+        self.deliver(root, entry, close, fault).await
+    }
+
+    /// The store is asked only where a fault could depend on it.
+    async fn note_polled_object(&self, entry: &mut Entry) {
+        let Some(client) =
+            self.client().filter(|_| entry.command.as_ref().is_some_and(|it| it.starts_with("poll:")))
+        else {
+            return;
+        };
+        entry.object = match &self.last_polled {
+            Some((id, object)) if entry.msg_id.as_ref() == Some(id) => Some(object.clone()),
+            _ if self.shared.engine.faults.any_names_an_object() => {
+                dispatch::polled_object(&self.shared.engine, client, &self.profile, entry.msg_id.as_deref())
+                    .await
+            }
+            _ => None,
+        };
     }
 
     /// Sends an answer, or does to it what a fault says.
-    async fn deliver(&self, root: &xml::Element, entry: Entry, close: bool, fault: Option<Fault>) -> Reply {
+    async fn deliver(&self, root: xml::Element, entry: Entry, close: bool, fault: Option<Fault>) -> Reply {
         if let Some(delay) = fault.as_ref().and_then(|fault| fault.delay) {
             self.shared.stopping.run_until_cancelled(tokio::time::sleep(delay.duration())).await;
         }
@@ -335,7 +371,7 @@ impl<'a> Session<'a> {
 
     async fn mention_queue(&self, response: Response) -> Response {
         if let Some(client) = self.client()
-            && let Ok(Some(head)) = dispatch::head(&self.shared.engine, client).await
+            && let Ok(Some(head)) = dispatch::head(&self.shared.engine, client, &self.profile).await
         {
             let styles = self.shared.engine.cues.styles_of(head.id);
             return response

@@ -34,6 +34,8 @@ pub fn cases() -> Vec<Case> {
             times: NonZeroU32::MIN,
             delay: None,
             code: None,
+            object: None,
+            reason: None,
         }
     };
     let result = |code, command| Fault { code: Some(code), ..fault(Result, command) };

@@ -92,7 +92,7 @@ impl Running {
             admin_token,
         };
         let engine = Arc::new(Engine::new(registry, config.actions()?, config.limits.transcript_bytes));
-        let (stopping, tasks) = (CancellationToken::new(), TaskTracker::new());
+        let (stopping, tasks) = (engine.stopping.clone(), TaskTracker::new());
         let sign_in_code = hex::encode(rand::random::<[u8; 16]>());
         let access = admin::Access {
             token: ready.admin_token.clone(),
@@ -102,7 +102,7 @@ impl Running {
         tasks.spawn(admin::serve(admin, engine.clone(), access, stopping.clone(), tasks.clone()));
         let clock = engine.clone();
         tasks.spawn(stopping.clone().run_until_cancelled_owned(async move {
-            tokio::join!(clock.registry.keep_time(), clock.registry.keep_watch())
+            tokio::join!(clock.registry.keep_time(), clock.registry.keep_watch(), clock.relay())
         }));
         let connections = config.limits.connections.min(Semaphore::MAX_PERMITS);
         let shared = Shared {

@@ -2,7 +2,12 @@
 
 use std::sync::Arc;
 
-use super::{actions::Action, cues::Cues, faults::Faults, metrics::Metrics, transcript::Transcript};
+use tokio::sync::Notify;
+use tokio_util::sync::CancellationToken;
+
+use super::{
+    actions::Action, cues::Cues, faults::Faults, metrics::Metrics, streams::Traffic, transcript::Transcript,
+};
 use crate::registry::Registry;
 
 pub struct Engine {
@@ -12,11 +17,15 @@ pub struct Engine {
     pub faults: Faults,
     pub cues: Cues,
     pub metrics: Metrics,
+    pub traffic: Traffic,
+    /// Notified when another server signals, or traffic ends.
+    pub signalled: Notify,
+    pub stopping: CancellationToken,
 }
 
 impl Engine {
     pub fn new(registry: Registry, actions: Vec<Arc<Action>>, transcript_bytes: usize) -> Self {
-        let (faults, cues) = Default::default();
+        let (faults, cues, traffic, signalled, stopping) = Default::default();
         Self {
             registry,
             actions,
@@ -24,6 +33,9 @@ impl Engine {
             faults,
             cues,
             metrics: Metrics::new(),
+            traffic,
+            signalled,
+            stopping,
         }
     }
 }

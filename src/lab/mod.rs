@@ -2,13 +2,19 @@
 
 pub mod actions;
 pub mod cues;
+pub mod diff;
 mod engine;
 pub mod faults;
 pub mod input;
 pub mod metrics;
+mod mix;
 pub mod named;
 pub mod planned;
 pub mod scenario;
+pub mod search;
+pub mod streams;
+pub mod traffic;
 pub mod transcript;
+pub mod wait;
 
 pub use self::engine::Engine;

@@ -12,10 +12,14 @@ use std::collections::{BTreeMap, BTreeSet};
 use schemars::JsonSchema;
 use serde::Serialize;
 
-pub use self::{columns::Mapping, dates::DateOrder};
+pub use self::{
+    columns::Mapping,
+    dates::DateOrder,
+    headings::Field,
+    statuses::{LOCK, REGISTRY_LOCK},
+};
 use self::{
     dates::Dates,
-    headings::Field,
     row::{Layout, NAME_A_REGISTRAR},
     table::{Row, Table, is_domain},
 };
@@ -183,6 +187,10 @@ fn is_remark(layout: &Layout<'_>, row: &Row, is_below: Option<bool>) -> bool {
 }
 
 impl Reading {
+    pub fn has(&self, field: Field) -> bool {
+        self.columns.iter().any(|column| column.field == Some(field))
+    }
+
     fn of(table: &Table, fields: &[Option<Field>], date_order: Option<DateOrder>) -> Self {
         let is_blank =
             |column: usize| table.headings[column].is_empty() && table.values(column).next().is_none();

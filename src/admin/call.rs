@@ -45,6 +45,13 @@ impl Call {
         taken.into_iter().map(|(_, value)| value).collect()
     }
 
+    pub fn take_parsed<T: FromStr<Err: Display>>(&mut self, name: &str) -> Result<Vec<T>> {
+        self.take_repeated(name)
+            .iter()
+            .map(|it| it.parse().map_err(|why| Problem::invalid(name, why)))
+            .collect()
+    }
+
     pub fn params<T: DeserializeOwned>(&self) -> Result<T> {
         let pairs = form_pairs(&self.query);
         serde_path_to_error::deserialize(pairs).map_err(|error| Failure::from(error).into())

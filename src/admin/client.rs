@@ -91,6 +91,24 @@ impl Client {
         }
     }
 
+    /// Waits for a registrar's traffic to end, in steps that a proxy will bear, and gives its last state.
+    pub fn end_of_traffic(&self, registrar: &str) -> Result<Value, CallError> {
+        let wait = serde_json::json!({"traffic": registrar, "timeout": "20s"});
+        loop {
+            match self.post("/wait", &wait) {
+                Err(CallError::Refused { status: 409, .. }) => {}
+                ended => break drop(ended?),
+            }
+        }
+        Ok(self.get("/traffic")?["items"]
+            .as_array()
+            .into_iter()
+            .flatten()
+            .find(|it| it["registrar"] == registrar)
+            .cloned()
+            .unwrap_or_default())
+    }
+
     /// For an answer that is too long to keep.
     pub fn post_unread(&self, path: &str, body: &Value) -> Result<(), CallError> {
         let mut answer = self.send(self.request("POST", path), body.to_string())?;

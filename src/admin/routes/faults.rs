@@ -1,4 +1,4 @@
-//! Injected faults, and the transcript that shows what came of them.
+//! Injected faults.
 
 use axum::http::Method;
 use schemars::JsonSchema;
@@ -6,7 +6,7 @@ use serde::Deserialize;
 use serde_json::json;
 
 use crate::{
-    admin::{call::Limit, problem::Problem, route::Route},
+    admin::{problem::Problem, route::Route},
     lab::faults::Fault,
     model::value::{page::Page, text::ClientId},
     registry::Error,
@@ -14,19 +14,8 @@ use crate::{
 
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-struct Whose {
-    registrar: Option<ClientId>,
-}
-
-#[derive(Default, Deserialize, JsonSchema)]
-#[serde(default, deny_unknown_fields)]
-struct Frames {
-    registrar: Option<ClientId>,
-    /// Only entries with a greater id.
-    cursor: i64,
-    limit: Limit,
-    /// The last entries, in place of the first.
-    latest: bool,
+pub struct Whose {
+    pub registrar: Option<ClientId>,
 }
 
 pub fn routes() -> Vec<Route> {
@@ -52,10 +41,5 @@ pub fn routes() -> Vec<Route> {
             let id: i64 = call.id()?;
             call.engine.faults.disarm(|fault| fault.id == id).pop().ok_or_else(|| Problem::not_found(format!("there is no fault {id}")))
         }),
-        Route::typed(Method::GET, "/transcript", "Read this server's latest EPP frames, with secrets masked", |call, it: Frames| async move {
-            let wanted = it.limit.0 + usize::from(!it.latest);
-            let entries = call.engine.transcript.read(it.registrar.as_ref(), it.cursor, wanted, it.latest);
-            Ok(Page::new(entries, it.limit.0, |entry| entry.id.to_string()))
-        }),
-    ]
+            ]
 }

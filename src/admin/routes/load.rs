@@ -79,22 +79,26 @@ fn gaps(file: &FixtureFile) -> Vec<(usize, [bool; 3])> {
     others.chain(lacks.map(|lacks| (2, lacks))).collect()
 }
 
-async fn load(mut call: Call) -> Result<Summary> {
-    let columns = call
-        .take_repeated("column")
-        .iter()
-        .map(|it| it.parse().map_err(|why| Problem::invalid("column", why)))
-        .collect::<Result<_>>()?;
-    let Upload { name, registrar, date_order, add_zones, skip_bad_rows, dry_run, .. } = call.params()?;
-    let (name, body) = (name.map_or("fixtures".to_owned(), |name| name.0), call.body);
-    let (hints, file_name) = (Hints { registrar, columns, date_order }, name.clone());
+pub(super) async fn read_file(
+    name: &str,
+    body: bytes::Bytes,
+    hints: Hints,
+) -> Result<(FixtureFile, Reading)> {
+    let file_name = name.to_owned();
     // Reading a large file would otherwise hold up a thread that answers commands.
     let parsed = tokio::task::spawn_blocking(move || fixtures::parse(&file_name, &body, &hints)).await;
-    let (file, mut reading) = parsed.map_err(|_| Problem::panicked())?.map_err(|error| {
-        let mut problem = Problem::invalid(&name, &error);
+    parsed.map_err(|_| Problem::panicked())?.map_err(|error| {
+        let mut problem = Problem::invalid(name, &error);
         problem.field = error.field;
         problem
-    })?;
+    })
+}
+
+async fn load(mut call: Call) -> Result<Summary> {
+    let columns = call.take_parsed("column")?;
+    let Upload { name, registrar, date_order, add_zones, skip_bad_rows, dry_run, .. } = call.params()?;
+    let name = name.map_or("fixtures".to_owned(), |name| name.0);
+    let (file, mut reading) = read_file(&name, call.body, Hints { registrar, columns, date_order }).await?;
     let (gaps, registrars, sponsor) = (gaps(&file), file.fixtures.registrars.len(), file.sponsor.clone());
     let loaded =
         call.engine.registry.load(file, LoadOptions { add_zones, skip_bad_rows, dry_run }, call.key).await?;
@@ -153,7 +157,7 @@ fn note(reading: &mut Reading, loaded: &Loaded, sponsor: Option<&ClientId>) {
     }
 }
 
-fn refusal(name: &str, flaws: Flaws, reading: Reading) -> Problem {
+pub(super) fn refusal(name: &str, flaws: Flaws, reading: Reading) -> Problem {
     let first = flaws.0.first();
     let code = first.and_then(|flaw| Code::from_repr(flaw.epp_code?));
     let (field, detail) = (first.and_then(|flaw| flaw.field.clone()), flaws.told_of(name));

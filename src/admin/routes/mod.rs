@@ -6,11 +6,14 @@ mod clock;
 mod extensions;
 mod faults;
 mod load;
+mod messages;
 mod objects;
 mod registrars;
 mod runs;
 mod scenarios;
 mod snapshots;
+mod soak;
+mod watching;
 mod zones;
 
 use std::sync::Arc;
@@ -22,11 +25,14 @@ use crate::lab::actions::Action;
 pub fn all(actions: &[Arc<Action>]) -> Vec<Route> {
     let groups = [
         registrars::routes,
+        messages::routes,
         zones::routes,
         clock::routes,
         change_requests::routes,
         extensions::routes,
         faults::routes,
+        watching::routes,
+        soak::routes,
         snapshots::routes,
         load::routes,
         scenarios::routes,

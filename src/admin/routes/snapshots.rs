@@ -62,6 +62,7 @@ async fn restored(call: &Call) -> Result<Restored> {
 
 async fn reset(call: Call, Reset { registrar }: Reset) -> Result<Restored> {
     let (engine, runs, registry) = (call.engine.clone(), call.runs.clone(), &call.engine.registry);
+    engine.traffic.stop(registrar.as_ref()).await;
     registry.reset(registrar.clone(), call.key.clone()).await?;
     let forget = move || {
         engine.faults.disarm_for(registrar.as_ref());

@@ -12,7 +12,7 @@ use clap::ValueEnum;
 use super::terminal::{Refused, interrupted, printable};
 use crate::{
     app::{Running, config::Config},
-    conformance::{Case, CaseReport, Launch, Report, Suite, Verdict, select},
+    conformance::{Case, CaseReport, Launch, MESSAGE_SERVICES, Report, Suite, Verdict, select},
     files::saved,
     model::{
         registrar::{Input, ProfilePatch, UnknownServices},
@@ -95,7 +95,10 @@ fn known_failures(file: &Path) -> Result<Vec<String>> {
 
 pub fn run(args: Args) -> Result<()> {
     let mut cases = select(&args.suite, &args.cases).map_err(|why| anyhow!(why))?;
-    let config = Config::load(None, args.preset.as_deref())?;
+    let mut config = Config::load(None, args.preset.as_deref())?;
+    if args.suite.contains(&Suite::Messages) && args.preset.is_none() {
+        MESSAGE_SERVICES.iter().for_each(|service| config.switch_on(service));
+    }
     let policy = config.policy();
     cases.retain(|case| case.fits(&policy));
     ensure!(!cases.is_empty(), "the preset has no place for any of these cases");

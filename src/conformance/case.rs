@@ -29,6 +29,7 @@ pub enum Suite {
     Wire,
     Faults,
     Provisioning,
+    Messages,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema, strum::Display)]
@@ -108,7 +109,7 @@ impl Case {
         let is_offered = |step: &Step| match step {
             Step::Run(_, command) => policy.offers(command.object().kind().into()),
             Step::Request(..) | Step::Approve(..) => policy.offers("change"),
-            Step::Notice(_) | Step::Forget => true,
+            Step::Notice(_) | Step::Tell(..) | Step::Forget => true,
         };
         let has_changes = self.rule.suite != Suite::ChangePoll || policy.offers("change-poll");
         has_changes && script.steps.iter().all(is_offered) && (self.is_possible)(policy, &script.rules)

@@ -5,7 +5,10 @@ use std::collections::BTreeSet;
 use chrono::{DateTime, NaiveDateTime};
 use serde_json::{Value, json};
 
-use super::{case::Case, report::Comparison};
+use super::{
+    case::{Case, Suite},
+    report::Comparison,
+};
 use crate::{
     epp::client::Polled,
     model::{
@@ -109,6 +112,14 @@ pub fn compare(
     let has_no_snapshot = is_of_object && message.statuses.is_none();
     match is_same(key, message, &json!(message)[key], reported) {
         true => Comparison::Right,
+        // A client need only get past these, and may call them what it likes.
+        false
+            if is_of_object
+                && case.rule.suite == Suite::Messages
+                && !matches!(message.service, Some("domain" | "host" | "contact")) =>
+        {
+            Comparison::NotReported
+        }
         false if is_none(reported) && (was_set_aside || has_no_snapshot) => Comparison::NotReported,
         false if key == "statuses" && has_no_snapshot && message.name.is_some() => Comparison::NotReported,
         false => Comparison::Wrong,

@@ -68,7 +68,7 @@ pub fn grade(
         report.transcript =
             attempts.into_iter().flat_map(|it| [it.asked.clone(), it.answered.clone()]).collect();
     } else {
-        session(case, exchanges, &mut report);
+        session(case, expected, exchanges, &mut report);
         acks(case, expected, exchanges, &mut report);
         match answers {
             Some(answers) => understanding(case, expected, exchanges, answers, &mut report),
@@ -78,7 +78,7 @@ pub fn grade(
     report
 }
 
-fn session(case: &Case, exchanges: &[Exchange], report: &mut CaseReport) {
+fn session(case: &Case, expected: &[(i64, Polled)], exchanges: &[Exchange], report: &mut CaseReport) {
     for exchange in exchanges.iter().filter(|exchange| !exchange.was_struck()) {
         if let (Some(code @ 2000..=2003), Some(why)) = (exchange.answered.code, &exchange.answered.reason) {
             report.fail(
@@ -92,7 +92,10 @@ fn session(case: &Case, exchanges: &[Exchange], report: &mut CaseReport) {
     }
     let mut logins =
         exchanges.iter().filter(|exchange| exchange.is("login")).filter_map(|login| login.request.as_ref());
-    if !logins.any(|login| client::services(login).iter().any(|service| service.key == "change-poll")) {
+    let has_changes = expected.iter().any(|(_, message)| message.state.is_some());
+    if has_changes
+        && !logins.any(|login| client::services(login).iter().any(|service| service.key == "change-poll"))
+    {
         report.warn(
             "the login did not choose changePoll, which a registry without RFC 9038 would then leave out",
         );

@@ -20,5 +20,5 @@ pub use self::{
     launch::Launch,
     report::{CaseReport, Report, Verdict, matrix_markdown},
     runs::{RunPlan, Runs},
-    suites::select,
+    suites::{MESSAGE_SERVICES, select},
 };

@@ -11,8 +11,10 @@ use crate::model::{
     command::{
         Command, ContactItems, DomainItems, HostItems, NewDomain, NewHost, Origin, TransferCommand, Update,
     },
+    object::info::Info,
     object::{contact::ContactData, domain::NameServer, transfer::TransferOp},
     policy::Policy,
+    poll::message::Content,
     value::{
         auth::{AuthInfo, Credential},
         dnssec::Ds,
@@ -30,6 +32,8 @@ pub enum Step {
     Request(Actor, ChangeRequestId, ChangeRequestCommand),
     Approve(Actor, ChangeRequestId),
     Notice(FreeText),
+    /// A message about a domain that no operation of the set-up's zone would cause.
+    Tell(DomainName, fn(DomainName, Info, Time) -> (&'static str, Content)),
     /// Takes back the messages so far, which were only set-up.
     Forget,
 }

@@ -8,11 +8,13 @@ use super::{
     script::{Script, Step, valid},
 };
 use crate::{
-    epp::{Response, client::Polled},
+    epp::{self, Response, client::Polled, xml},
     lab::faults::Fault,
+    model::wire::Styles,
     model::{
-        poll::message::Message,
+        poll::message::{Content, Message},
         registrar::{NewRegistrar, ProfilePatch},
+        value::key::Key,
         value::text::ClientId,
     },
     registry::Error,
@@ -77,7 +79,8 @@ impl Ground<'_> {
                 &registry.policy(),
                 &case.styles,
             );
-            Some((number, Polled::read(&response)?))
+            let sent = epp::parse(&xml::write(&response, &Styles::default()), 64).ok()?;
+            Some((number, Polled::read(&sent)?))
         };
         let expected = self
             .registry
@@ -107,7 +110,14 @@ impl Ground<'_> {
             Step::Run(actor, command) => registry.execute(actor, *command).await.map(drop),
             Step::Request(actor, id, command) => registry.change_request(actor, id, command).await.map(drop),
             Step::Approve(actor, id) => registry.decide(actor, None, id, true).await.map(drop),
-            Step::Notice(text) => registry.announce(registrar.clone(), text, None).await.map(drop),
+            Step::Notice(text) => {
+                registry.announce(registrar.clone(), text.to_string(), Content::Notice, None).await.map(drop)
+            }
+            Step::Tell(name, make) => {
+                let info = registry.view(&Key::Domain(name.clone())).await?.info;
+                let (text, content) = make(name, info, registry.recent_time());
+                registry.announce(registrar.clone(), text.into(), content, None).await.map(drop)
+            }
             Step::Forget => {
                 for (number, _) in registry.queue(registrar, after, usize::MAX).await?.items {
                     registry.ack(registrar, number).await?;

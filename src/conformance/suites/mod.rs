@@ -2,13 +2,15 @@
 
 mod change_poll;
 mod faults;
+mod messages;
 mod provisioning;
 mod wire;
 
+pub use self::messages::SERVICES as MESSAGE_SERVICES;
 use super::case::{Case, Suite};
 
 pub fn all() -> Vec<Case> {
-    [change_poll::cases(), wire::cases(), faults::cases(), provisioning::cases()].concat()
+    [change_poll::cases(), wire::cases(), faults::cases(), provisioning::cases(), messages::cases()].concat()
 }
 
 /// The suites' cases whose ids contain any of the patterns, or all if there is no pattern.

@@ -27,6 +27,7 @@ mod serve;
 mod snapshots;
 mod terminal;
 mod test;
+mod watch;
 mod zone;
 
 use std::process::ExitCode;
@@ -87,6 +88,8 @@ enum Command {
     Snapshots(snapshots::Command),
     /// Add the objects in a TOML, JSON or CSV file, all or none
     Load(load::Args),
+    #[command(flatten)]
+    Watch(watch::Command),
     /// Grade an EPP client, case by case
     Test(test::Args),
     /// Combine test reports into one table of clients and cases
@@ -121,6 +124,7 @@ pub fn main() -> ExitCode {
         Command::Extensions(command) => extensions::run(&command),
         Command::Snapshots(command) => snapshots::run(&command),
         Command::Load(args) => load::run(&args),
+        Command::Watch(command) => watch::run(&command),
         Command::Test(args) => test::run(args),
         Command::Matrix(args) => matrix::run(&args),
         Command::Bench(args) => bench::run(&args),

@@ -19,9 +19,18 @@ pub fn run(args: &Args) -> Result<()> {
     let (path, keys): (_, &[&str]) = match &args.registrar {
         Some(id) => (
             format!("/registrars/{}/messages", escape(id)),
-            &["id", "queued_at", "name", "operation", "op", "state", "text"],
+            &["id", "queued_at", "name", "operation", "op", "state", "delivery", "text"],
         ),
         None => ("/registrars".to_owned(), &["id", "queued"]),
     };
-    args.remote.ask(|api| api.all(&path).map(Value::from), |list| table(items(list), keys))
+    args.remote.ask(
+        |api| api.all(&path).map(Value::from),
+        |list| {
+            let mut rows = items(list).to_vec();
+            rows.iter_mut()
+                .filter(|row| row["replayed"] == true)
+                .for_each(|row| row["operation"] = "(replayed)".into());
+            table(&rows, keys)
+        },
+    )
 }

@@ -1,0 +1,42 @@
+//! A registrar's funds and ledger.
+
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+use super::sandbox::{Error, Sandbox, read};
+use crate::admin::client::escape;
+
+/// A charge or a refund. Amounts are exact decimals, such as `-10.00`.
+#[derive(Clone, Debug, PartialEq, Eq, Deserialize)]
+#[non_exhaustive]
+pub struct LedgerEntry {
+    /// What it was for, such as `create`.
+    pub operation: String,
+    /// The domain that it was for.
+    pub name: Option<String>,
+    /// Negative for a charge.
+    pub amount: String,
+    /// The funds after it.
+    pub balance: String,
+}
+
+impl Sandbox {
+    /// Sets a registrar's funds. From then on, a command that they do not cover is refused.
+    ///
+    /// ```
+    /// let sandbox = epp_sandbox::Sandbox::start()?;
+    /// sandbox.set_balance("ClientX", "25.00")?;
+    /// assert_eq!(sandbox.ledger("ClientX")?[0].balance, "25.00");
+    /// # Ok::<(), epp_sandbox::Error>(())
+    /// ```
+    pub fn set_balance(&self, registrar: &str, balance: &str) -> Result<(), Error> {
+        let (path, body) =
+            (format!("/registrars/{}", escape(registrar)), json!({"account": {"balance": balance}}));
+        read::<Value>(self.client.call("PATCH", &path, body.to_string().as_bytes())).map(drop)
+    }
+
+    /// A registrar's charges and refunds, oldest first.
+    pub fn ledger(&self, registrar: &str) -> Result<Vec<LedgerEntry>, Error> {
+        read(self.client.all(&format!("/registrars/{}/ledger", escape(registrar))).map(Value::from))
+    }
+}

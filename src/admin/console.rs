@@ -22,7 +22,10 @@ pub fn router<S: Clone + Send + Sync + 'static>() -> Router<S> {
         "requests.js",
         "registrars.js",
         "runs.js",
-        "load.js"
+        "load.js",
+        "live.js",
+        "money.js",
+        "events.js"
     );
     files.into_iter().chain([("/", include_str!("console/index.html"))]).fold(
         Router::new(),

@@ -14,6 +14,7 @@ from playwright.sync_api import expect, sync_playwright
 ADMIN, TOKEN = os.environ["ADMIN"], os.environ["ADMIN_TOKEN"]
 MARKUP = "<img src=x onerror=alert(1)>"
 PAGES = "domains hosts contacts queues transcript clock change-requests registrars load runs".split()
+PAGES += ["accounts", "events"]
 
 
 def api(path, body=None):
@@ -210,6 +211,37 @@ def previews_and_loads_a_portfolio(page):
     assert api("/domains/loaded.net")["expires_at"].startswith("2031-03-04")
 
 
+def follows_changes_and_keeps_a_form(page):
+    api("/registrars", {"id": "ClientZ", "password": "baz-QUX3", "account": {"balance": "12.50"}})
+    visit(page, "queues/ClientZ")
+    page.get_by_text("Replay a captured poll response").click()
+    start = '<epp xmlns="urn:ietf:params:xml:ns:epp-1.0"><response><msgQ><msg>From '
+    page.get_by_label("xml").fill(start)
+    api("/domains", {"name": "live.example", "registrar": "ClientZ"})
+    expect(page.get_by_role("link", name="live.example")).to_be_visible()
+    expect(page.get_by_label("xml")).to_have_value(start)
+    page.keyboard.type("a ticket</msg></msgQ></response></epp>")
+    page.get_by_role("button", name="Replay it").click()
+    expect(page.locator("h2", has_text="From a ticket")).to_contain_text("replayed")
+
+    visit(page, "accounts/ClientZ")
+    expect(page.locator("tbody tr")).to_contain_text("12.50")
+    visit(page, "events")
+    api("/traffic", {"registrar": "ClientZ", "count": 3, "per_minute": 60000, "seed": 41})
+    expect(page.locator("tbody td")).to_have_text(["ClientZ", "41", "3", "ended"])
+
+
+def links_a_refusal_to_its_frames_and_its_switch(page):
+    visit(page, "transcript?refused=true&object=odd.example")
+    info = '<info><info xmlns="urn:ietf:params:xml:ns:domain-1.0"><name>odd.example</name></info></info>'
+    send(*[f'{info}<extension><x xmlns="urn:example:x"/></extension>'] * 2)
+    expect(page.locator("summary")).to_contain_text("×2")
+    page.get_by_role("link", name="Frames").click()
+    expect(page.locator("details[open]")).to_contain_text("urn:example:x")
+    page.get_by_role("link", name="Change ClientX's profile").click()
+    expect(page.locator("details[open] [name=unknown_services]")).to_be_visible()
+
+
 def works_behind_a_proxy(browser):
     page = browser.new_context(ignore_https_errors=True).new_page()
     page.goto(os.environ["PROXY"])
@@ -242,6 +274,8 @@ with sync_playwright() as playwright:
     api("/domains/expiring.example/delete", {"purge": True})
     survey(page, [*PAGES, "domains/expiring.example", "hosts/ns1.signed.example", "runs/1"], "full")
     previews_and_loads_a_portfolio(page)
+    follows_changes_and_keeps_a_form(page)
+    links_a_refusal_to_its_frames_and_its_switch(page)
     works_behind_a_proxy(browser)
     searches_and_pages(page)
     another_site_cannot_drive_the_api(page)

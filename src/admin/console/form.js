@@ -38,12 +38,13 @@ function control(name, schema, value, api) {
     return { element: h("fieldset", { class: "fields" }, h("legend", {}, words(name)), labels), read };
   }
   const placeholder = member && (member.properties ? "JSON list" : "with commas between");
-  const input = options
+  const input = name === "xml" ? h("textarea", { name, rows: "8", spellcheck: "false" }) : options
     ? h("select", { name }, ["", ...options].map((option) => h("option", { selected: option === value }, option)))
     : h("input", { name, placeholder, type: type === "integer" ? "number" : /password|auth_info/.test(name) ? "password" : "text", autocomplete: "off", value: value?.toString() });
   const read = () => {
     const text = input.value.trim();
     if (text === "") return undefined;
+    if (name === "xml") return input.value;
     if (member) return member.properties ? parsed(text) : text.split(/[\s,]+/);
     return type === "integer" ? Number(text) : text;
   };
@@ -97,5 +98,5 @@ export async function form(route, { submit, done, id = "", values = {}, first, o
   };
   oninput();
   const more = fields.some(isRare) && h("details", {}, h("summary", {}, "More fields"), rare.element);
-  return h("form", { oninput, onsubmit }, usual.element, more, command, error, sender);
+  return h("form", { oninput, onsubmit, "data-key": `${method} ${path}` }, usual.element, more, command, error, sender);
 }

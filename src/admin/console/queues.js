@@ -10,11 +10,14 @@ import { attribution, snapshot } from "./snapshot.js";
 /** @type {(message: Json) => HTMLElement} */
 const frame = (message) => h("details", {}, h("summary", {}, `XML of message ${message.id}`), xml(message.xml));
 
+/** @type {(message: Json) => HTMLElement | false} */
+const delivered = ({ deliveries }) => deliveries > 0 && badge(`delivered ×${deliveries}, not acked`);
+
 /** One message, or the two states of one change. @type {(messages: Json[]) => HTMLElement} */
 function entry(messages) {
   const [first] = messages;
-  if (!first.object) return card([badge(first.type.replace("_", " ")), first.text], h("p", {}, soft(instant(first.queued_at))), frame(first));
-  const sides = messages.map((message, at) => h("div", {}, h("h3", {}, `${message.state} · message ${message.id}`), snapshot(message.object, messages[1 - at]?.object), frame(message)));
+  if (!first.object) return card([badge(first.type.replace("_", " ")), first.text], h("p", {}, soft(instant(first.queued_at)), " ", delivered(first)), frame(first));
+  const sides = messages.map((message, at) => h("div", {}, h("h3", {}, `${message.state} · message ${message.id}`), delivered(message), snapshot(message.object, messages[1 - at]?.object), frame(message)));
   const title = [badge([first.operation, first.op].filter(Boolean).join(" ")), link(first.name, `${first.kind}s`, first.name)];
   return card(title, h("p", {}, soft(attribution(first))), h("div", { class: "pair" }, sides));
 }
@@ -37,12 +40,13 @@ export async function queuePage(id, query) {
   if (page.next) groups.pop();
   const more = page.next && h("p", {}, h("a", { href: `#/queues/${encodeURIComponent(chosen)}?cursor=${groups.flat().at(-1).id}` }, "Next page →"));
   const tabs = registrars.map(({ id, queued }) => h("span", {}, id === chosen ? h("strong", {}, id) : link(id, "queues", id), " ", badge(`${queued} waiting`)));
-  const notice = await form("POST /registrars/{id}/messages", { submit: "Queue it", done: queued, id: chosen });
+  const notice = await form("POST /registrars/{id}/messages", { submit: "Queue it", done: queued, id: chosen, omit: ["xml"] });
+  const replay = await form("POST /registrars/{id}/messages", { submit: "Replay it", done: queued, id: chosen, omit: ["text"] });
   return [
     h("h1", {}, "Queues"),
     h("p", { class: "row" }, tabs),
     ...(groups.length > 0 ? groups.map(entry) : [card("", empty(`Nothing waits for ${chosen}. Run an action on one of its objects.`))]),
     more || "",
-    card("", item("Queue a message that is only text", notice)),
+    card("", item("Queue a message that is only text", notice), item("Replay a captured poll response", replay)),
   ];
 }

@@ -20,6 +20,7 @@ modules!(
     imitation: presets, verisign, switch, open_registries, zone_rules, review, access;
     extensions: accounts, fees, launch, tokens, login_security, maintenance, durability;
     operator: actions, admin, state, files, portfolios, cli, console, embedding;
+    watching: replay, waits, search, soak;
     grading: conformance, clients;
     running: startup, limits, crashes, nodes, deployment, formats, manual, layout;
 );

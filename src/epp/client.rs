@@ -104,7 +104,7 @@ impl Polled {
                 .collect(),
             service: object.and_then(service_of).map(|service| service.key),
             is_object_aside: object.is_some() && frame.get("response")?.get("resData").is_none(),
-            id: queue.attribute("id")?,
+            id: queue.attribute("id").unwrap_or_default(),
             text: queue.get("msg").map(Element::token),
             name: object.and_then(|object| object.children.first()).map(Element::token),
             state: change.map(|change| change.attribute("state").unwrap_or_else(|| "after".into())),

@@ -103,12 +103,23 @@ impl Session {
         self
     }
 
-    pub fn try_read(&mut self) -> io::Result<Response> {
+    fn read_text(&mut self) -> io::Result<String> {
         let mut header = [0; 4];
         self.stream.read_exact(&mut header)?;
         let mut bytes = vec![0; u32::from_be_bytes(header) as usize - 4];
         self.stream.read_exact(&mut bytes)?;
-        let xml = String::from_utf8(bytes).unwrap();
+        Ok(String::from_utf8(bytes).unwrap())
+    }
+
+    /// For an answer that is meant to break the schemas.
+    pub fn poll_unchecked(&mut self) -> String {
+        self.write(&Self::framed(super::frame("<poll op='req'/><clTRID>A&amp;B-1</clTRID>")))
+            .read_text()
+            .unwrap()
+    }
+
+    pub fn try_read(&mut self) -> io::Result<Response> {
+        let xml = self.read_text()?;
         let root = Node::parse(&xml);
         self.received.add(&xml, &root);
         Ok(Response { xml, root })

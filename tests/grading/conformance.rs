@@ -24,6 +24,8 @@ pub fn graded(setup: &Setup, flags: &str, command: &[&str]) -> (Ran, Value) {
 pub fn validate_frames(report: &Value) {
     let entries = items(&report["cases"]).iter().flat_map(|case| items(&case["transcript"]));
     let frames: Vec<String> = entries.filter(|it| it["from"] == "server" && it["xml"] != "").map(|it| text(&it["xml"])).collect();
+    // One case exists to send a namespace that has no schema.
+    let frames: Vec<String> = frames.into_iter().filter(|xml| !xml.contains("zoneCheck-1.0")).collect();
     if Need::Schemas.is_met() {
         assert_eq!(schema_verdicts(&frames).into_iter().find(Result::is_err), None);
     }
@@ -35,12 +37,12 @@ fn broken(setup: &Setup, fault: &str, flags: &str) -> (Ran, Value) {
 
 fn the_reference_adapter_passes_everything() {
     let setup = Setup::new(Store::Sqlite, "");
-    let (ran, report) = graded(&setup, "--suite change-poll,wire,faults,provisioning --seed 1 --timeout 60s", &["python3", "-m", "reference"]);
-    assert_has(ran.ok(), "99 passed, 0 warned, 0 failed");
+    let (ran, report) = graded(&setup, "--suite change-poll,messages,wire,faults,provisioning --seed 1 --timeout 60s", &["python3", "-m", "reference"]);
+    assert_has(ran.ok(), "111 passed, 0 warned, 0 failed");
     assert!(column(&report["cases"], "suite").iter().filter(|suite| *suite == "change-poll").count() >= 40);
     assert!(items(&report["cases"]).iter().all(|case| ["section", "fix", "level"].iter().all(|key| case[key] != "")));
     validate_frames(&report);
-    assert_eq!(Node::parse(&setup.read("report/junit.xml")).attribute("tests"), Some("99"));
+    assert_eq!(Node::parse(&setup.read("report/junit.xml")).attribute("tests"), Some("111"));
     let page = setup.read("report/index.html");
     assert!(page.contains("R&amp;D &lt;desk&gt;") && !page.contains("<desk>") && !page.contains("<script") && !page.contains("src="));
 }
@@ -71,8 +73,8 @@ fn each_broken_adapter_is_caught() {
 }
 
 fn doing_nothing_fails() {
-    let (ran, report) = graded(&Setup::new(Store::Sqlite, ""), "--suite change-poll,wire,faults,provisioning", &["true"]);
-    assert_eq!((ran.status, &report["summary"]), (Some(1), &json!({"pass": 0, "warn": 0, "fail": 99, "skip": 0})));
+    let (ran, report) = graded(&Setup::new(Store::Sqlite, ""), "--suite change-poll,messages,wire,faults,provisioning", &["true"]);
+    assert_eq!((ran.status, &report["summary"]), (Some(1), &json!({"pass": 0, "warn": 0, "fail": 111, "skip": 0})));
 }
 
 fn what_is_not_reported_is_not_understood() {
@@ -137,7 +139,7 @@ fn a_run_that_cannot_start_exits_with_2() {
 
 fn a_run_grades_a_client_that_connects_by_itself(store: Store) {
     let server = Server::start(store);
-    for suite in ["change-poll", "wire", "faults", "provisioning"] {
+    for suite in ["change-poll", "messages", "wire", "faults", "provisioning"] {
         let run = server.post("/runs", json!({"registrar": "ClientX", "suite": suite}));
         let path = format!("/runs/{}", text(&run["id"]));
         assert_eq!(server.get(&path)["summary"]["fail"], run["cases"]);
@@ -238,7 +240,7 @@ const CAUGHT_BY: &[(&str, &str)] = &[
     ("needs-a-creation-date", "minimal-purge"),
     ("needs-an-extension", "unhandled-extension"),
     ("needs-res-data", "unhandled-object"),
-    ("needs-change-data", "/with-"),
+    ("needs-change-data", "/with- messages/"),
     ("stops-after-fifty", "long-queue"),
     ("needs-local-namespaces", "root-namespaces"),
     ("trusts-recv", "split-header tiny-records large"),
@@ -262,7 +264,7 @@ fn every_case_fails_some_broken_adapter() {
     let setup = Setup::new(Store::Sqlite, "");
     let mut caught = Vec::new();
     for (fault, cases) in CAUGHT_BY {
-        let suites = if fault.starts_with("omits") { "provisioning" } else { "change-poll,wire,faults" };
+        let suites = if fault.starts_with("omits") { "provisioning" } else { "change-poll,messages,wire,faults" };
         let cases: Vec<String> = cases.split(' ').map(|case| format!("--case={case}")).collect();
         let (_, report) = broken(&setup, fault, &format!("--suite {suites} --timeout 60s {}", cases.join(" ")));
         for case in items(&report["cases"]) {
@@ -275,7 +277,7 @@ fn every_case_fails_some_broken_adapter() {
             broken(&setup, fault, "--suite wire --case plain --timeout 60s").0.ok();
         }
     }
-    let all = Ran::from(&mut setup.command(&["test", "--suite", "change-poll,wire,faults,provisioning", "--list"])).ok();
+    let all = Ran::from(&mut setup.command(&["test", "--suite", "change-poll,messages,wire,faults,provisioning", "--list"])).ok();
     let missed: Vec<&str> = all.lines().filter_map(|line| line.split(' ').next()).filter(|id| !caught.iter().any(|it| it == id)).collect();
     assert_eq!(missed, [""; 0]);
 }

@@ -71,6 +71,7 @@ fn it_can_be_used_from_async_tests() {
 
 fn the_pytest_example_passes() {
     let mut pytest = Command::new("python3");
-    pytest.args(["-m", "pytest", "-p", "no:cacheprovider"]).arg(project("examples/pytest")).env("EPP_SANDBOX_BIN", PROGRAM);
-    assert_has(Ran::from(&mut pytest).ok(), "2 passed");
+    pytest.args(["-m", "pytest", "-p", "no:cacheprovider", "-p", "epp_sandbox.plugin"]).arg(project("examples/pytest"));
+    pytest.env("PYTHONPATH", project("python")).env("EPP_SANDBOX_BIN", PROGRAM);
+    assert_has(Ran::from(&mut pytest).ok(), "5 passed");
 }

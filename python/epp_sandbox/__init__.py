@@ -1,0 +1,6 @@
+"""A registry-side EPP server for tests. With pytest, use the fixture `epp_sandbox`."""
+
+from .process import serve
+from .sandbox import Sandbox, SandboxError
+
+__all__ = ["Sandbox", "SandboxError", "serve"]

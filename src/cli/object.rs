@@ -59,7 +59,11 @@ fn require_action(kind: Kind, action: &str, remote: &Remote) -> Result<()> {
         listed.iter().filter(|it| it["kind"] == kind.to_string()).map(|it| plain(&it["name"])).collect();
     match names.iter().any(|name| name == action) {
         true => Ok(()),
-        false if names.is_empty() => bail!("{action} is not an action on a {kind}"),
+        false if names.is_empty() => {
+            bail!(
+                "{action} is not an action on a {kind}, and no server answered that could name it as one of its own"
+            )
+        }
         false => bail!("{action} is not an action on a {kind}; there are {}", names.join(", ")),
     }
 }

@@ -153,6 +153,12 @@ fn banner(running: &Running, config: &Config) -> String {
     let plain = ready.epp_plain.as_ref().map(|plain| format!(", and {plain} (no TLS)")).unwrap_or_default();
     let preset = config.preset.as_ref().map(|preset| format!(", imitating {preset}")).unwrap_or_default();
     let (what, path, body) = match config.demo {
+        // This registry may tell of neither a lock nor a create.
+        _ if !policy.registry.change_polls => (
+            "Queue a message",
+            format!("/registrars/{}/messages", escape(registrar)),
+            r#" -d '{"text":"Hello"}'"#.into(),
+        ),
         true => ("Lock a domain for a URS case", format!("/domains/{domain}/urs-lock"), String::new()),
         false => (
             "Create a domain",

@@ -167,6 +167,10 @@ fn seed(config: &Config) -> Result<Seed> {
         );
         seed.fixtures.push(fixtures::demo()?);
     }
+    if let Some(demo) = seed.fixtures.first_mut() {
+        let policy = config.policy();
+        demo.fixtures.keep_hosts_external(|host| matches!(policy.superordinate(host), Ok(Some(_))));
+    }
     if let Some(path) = &config.fixtures {
         let bytes =
             std::fs::read(path).with_context(|| format!("cannot read the fixtures {}", path.display()))?;

@@ -42,6 +42,19 @@ pub struct Fixtures {
     pub create_missing: bool,
 }
 
+impl Fixtures {
+    /// Moves the hosts that were meant to be external, and whose zone is served, under `.invalid`.
+    pub fn keep_hosts_external(&mut self, is_in_served_zone: impl Fn(&DomainName) -> bool) {
+        for host in self.hosts.iter_mut().filter(|it| it.addresses.is_empty() && is_in_served_zone(&it.name))
+        {
+            let Ok(moved) = format!("{}.invalid", host.name).parse::<DomainName>() else { continue };
+            let uses = self.domains.iter_mut().flat_map(|domain| &mut domain.ns);
+            uses.filter(|server| server.name == host.name).for_each(|server| server.name = moved.clone());
+            host.name = moved;
+        }
+    }
+}
+
 /// Fixtures, and where they came from.
 #[derive(Clone)]
 pub struct FixtureFile {

@@ -3,7 +3,7 @@
 use crate::{grading::conformance::{graded, validate_frames}, harness::*};
 
 tests! {
-    once: a_preset_lies_under_the_users_settings, a_bad_preset_is_named_with_its_fault, every_preset_runs_its_demo_and_the_scenarios,
+    once: a_preset_lies_under_the_users_settings, a_demo_loads_beside_the_zone_of_its_name_servers, a_bad_preset_is_named_with_its_fault, every_preset_runs_its_demo_and_the_scenarios,
         the_reference_adapter_passes_under_every_preset [Python], instant_epp_lives_with_verisign [InstantEpp], net_epp_lives_with_the_other_presets [NetEpp];
 }
 
@@ -30,6 +30,16 @@ fn a_preset_lies_under_the_users_settings() {
     let mut serve = setup.serve();
     serve.args(["--preset", "switch", "--demo"]);
     assert_has(&setup.start_by(serve).banner, "/domains/example.ch/urs-lock");
+}
+
+fn a_demo_loads_beside_the_zone_of_its_name_servers() {
+    for (config, zone) in [("", "net"), ("preset = 'centralnic'", "example")] {
+        let setup = Setup::new(Store::Sqlite, config);
+        let mut serve = setup.serve();
+        serve.args(["--demo", "--zone", zone]);
+        let hosts = column(&setup.start_by(serve).all("/hosts"), "name");
+        assert!(hosts.contains(&format!("ns1.demo-dns.{zone}.invalid")), "{hosts:?}");
+    }
 }
 
 fn a_bad_preset_is_named_with_its_fault() {

@@ -5,35 +5,26 @@
 //! order and a *before* next to its *after*.
 
 mod batch;
-mod change_requests;
 mod conn;
-mod deliveries;
-mod documents;
 mod driver;
-mod entities;
 mod error;
-mod floor;
 mod handle;
-mod history;
-mod messages;
-mod objects;
 mod open;
 mod pool;
 mod postgres;
-mod registrars;
-mod snapshots;
+mod tables;
 mod tx;
-mod waits;
-mod whole;
 mod writer;
 
 pub use self::{
     conn::Conn,
-    documents::Shelf,
     error::StoreError,
     handle::Store,
-    objects::{Due, DueKind, Filter},
     open::{Location, Settings},
+    tables::{
+        documents::Shelf,
+        objects::{Due, DueKind, Filter},
+    },
     tx::{Counters, Tx},
     writer::Work,
 };

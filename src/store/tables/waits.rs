@@ -4,13 +4,13 @@ use std::time::Duration;
 
 use sqlx::postgres::{PgListener, PgPoolOptions};
 
-use super::{
+use crate::model::value::time::Time;
+use crate::store::{
     conn::{int, text},
     driver::Source,
     error::Result,
     handle::Store,
 };
-use crate::model::value::time::Time;
 
 const CHANNEL: &str = "epp_sandbox";
 const RETRY: Duration = Duration::from_secs(1);

@@ -1,13 +1,13 @@
 //! Reading and clearing the store as a whole, for exports and resets.
 
-use super::{
-    conn::{Conn, int, page_limit, text},
-    error::Result,
-    tx::Tx,
-};
 use crate::model::{
     poll::change::Change,
     value::{key::Key, page::Page, text::ClientId},
+};
+use crate::store::{
+    conn::{Conn, int, page_limit, text},
+    error::Result,
+    tx::Tx,
 };
 
 impl Conn {

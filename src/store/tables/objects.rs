@@ -1,10 +1,5 @@
 //! Domains, hosts and contacts, the links between them, and when each next falls due.
 
-use super::{
-    conn::{Arg, Conn, Row, int, page_limit, text},
-    error::{Result, StoreError},
-    tx::Tx,
-};
 use crate::model::{
     object::record::{Data, Object, Related},
     value::{
@@ -14,6 +9,11 @@ use crate::model::{
         text::ClientId,
         time::Time,
     },
+};
+use crate::store::{
+    conn::{Arg, Conn, Row, int, page_limit, text},
+    error::{Result, StoreError},
+    tx::Tx,
 };
 
 /// Selects objects with what is [`Related`] to each, in one round trip.

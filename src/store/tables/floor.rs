@@ -1,6 +1,6 @@
 //! The least that a store can be asked to do, which the benchmark compares commands with.
 
-use super::{conn::Conn, error::Result};
+use crate::store::{conn::Conn, error::Result};
 
 impl Conn {
     pub async fn bare_select(&mut self) -> Result<()> {

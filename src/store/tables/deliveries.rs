@@ -8,14 +8,14 @@ use std::{
     sync::{MutexGuard, PoisonError},
 };
 
-use super::{
-    conn::{Row, int, page_limit, text},
-    error::{Result, StoreError},
-    handle::Store,
-};
 use crate::model::{
     poll::{delivery::Tracked, message::Head},
     value::{page::Page, text::ClientId},
+};
+use crate::store::{
+    conn::{Row, int, page_limit, text},
+    error::{Result, StoreError},
+    handle::Store,
 };
 
 impl Store {

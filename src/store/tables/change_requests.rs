@@ -1,13 +1,13 @@
 //! Change requests.
 
-use super::{
-    conn::{Arg, Conn, int, page_limit, text},
-    error::Result,
-    tx::Tx,
-};
 use crate::model::{
     change_request::{ChangeRequest, ChangeRequestStatus},
     value::{page::Page, text::ClientId, time::Time},
+};
+use crate::store::{
+    conn::{Arg, Conn, int, page_limit, text},
+    error::Result,
+    tx::Tx,
 };
 
 impl Conn {

@@ -1,13 +1,13 @@
 //! Registrars.
 
-use super::{
-    conn::{Conn, Row, page_limit, text},
-    error::Result,
-    tx::Tx,
-};
 use crate::model::{
     registrar::Registrar,
     value::{page::Page, text::ClientId},
+};
+use crate::store::{
+    conn::{Conn, Row, page_limit, text},
+    error::Result,
+    tx::Tx,
 };
 
 fn with_queue_length(row: &Row) -> Result<(Registrar, i64)> {

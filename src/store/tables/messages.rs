@@ -1,13 +1,13 @@
 //! Poll queues. A queue's length is kept in its registrar's row, so reading it costs nothing.
 
-use super::{
-    conn::{Conn, int, page_limit, text},
-    error::Result,
-    tx::Tx,
-};
 use crate::model::{
     poll::message::{Head, Message},
     value::{page::Page, text::ClientId},
+};
+use crate::store::{
+    conn::{Conn, int, page_limit, text},
+    error::Result,
+    tx::Tx,
 };
 
 /// An acked message is remembered until one that is this much younger is acked.

@@ -2,14 +2,14 @@
 
 use serde_json::Value;
 
-use super::{
-    conn::{Arg, Conn, int, page_limit, text},
-    error::Result,
-    tx::Tx,
-};
 use crate::model::{
     entity::Entity,
     value::{page::Page, time::Time},
+};
+use crate::store::{
+    conn::{Arg, Conn, int, page_limit, text},
+    error::Result,
+    tx::Tx,
 };
 
 impl Conn {

@@ -2,7 +2,7 @@
 
 use serde::{Serialize, de::DeserializeOwned};
 
-use super::{
+use crate::store::{
     conn::{Conn, text},
     error::Result,
     tx::Tx,

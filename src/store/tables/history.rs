@@ -1,13 +1,13 @@
 //! Each object's changes, by name, so that they outlast a purge.
 
-use super::{
-    conn::{Conn, int, page_limit, text},
-    error::Result,
-    tx::Tx,
-};
 use crate::model::{
     poll::change::Change,
     value::{key::Key, name::DomainName, page::Page},
+};
+use crate::store::{
+    conn::{Conn, int, page_limit, text},
+    error::Result,
+    tx::Tx,
 };
 
 impl Conn {

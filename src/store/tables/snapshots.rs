@@ -1,11 +1,11 @@
 //! Named exports, each kept in parts so that none has to fit in memory.
 
-use super::{
+use crate::model::value::page::Page;
+use crate::store::{
     conn::{Conn, int, page_limit, text},
     error::Result,
     tx::Tx,
 };
-use crate::model::value::page::Page;
 
 impl Conn {
     pub async fn snapshot_names(&mut self, after: &str, limit: usize) -> Result<Page<String>> {

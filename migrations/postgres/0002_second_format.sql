@@ -40,3 +40,10 @@ CREATE UNLOGGED TABLE waits (
     question TEXT NOT NULL,
     answer TEXT
 );
+
+-- The last number given out in a series is its column in `registry` plus its sequence. Writers that
+-- run side by side move the sequence. One that runs alone moves the column, which a rollback undoes.
+CREATE SEQUENCE object_ids MINVALUE 0;
+CREATE SEQUENCE message_ids MINVALUE 0;
+CREATE SEQUENCE change_ids MINVALUE 0;
+SELECT nextval('object_ids'), nextval('message_ids'), nextval('change_ids');

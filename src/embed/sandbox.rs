@@ -92,7 +92,8 @@ impl Sandbox {
         let config = Config::parse(toml, Path::new(""), None).map_err(Error::other)?.throwaway(dir.path());
         let ((started, ready), (stop, stopped)) = (std::sync::mpsc::channel(), oneshot::channel());
         let serve = move || {
-            let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
+            let runtime =
+                tokio::runtime::Builder::new_multi_thread().worker_threads(1).enable_all().build()?;
             let running = runtime.block_on(Running::start(config))?;
             Ok((runtime, running))
         };

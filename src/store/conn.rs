@@ -1,208 +1,179 @@
 //! One connection type over both drivers, so that a query is written once.
 
-use std::sync::Arc;
-
 use deadpool::managed::Object;
 use serde::de::DeserializeOwned;
-use sqlx::{AssertSqlSafe, Executor, Postgres, Row as _, Sqlite, postgres::PgRow, sqlite::SqliteRow};
 
 use super::{
-    batch::{Batch, Statement, Value, values},
-    driver::{Driver, STATEMENT_WAIT, Source},
-    error::{Result, StoreError},
+    driver::{Driver, Source},
+    error::{Result, STATEMENT_WAIT, StoreError},
+    postgres::{locks::Locks, session::Session},
+    statement::{Claim, Read, Write},
+    value::{Row, Value},
 };
 use crate::model::value::page::Page;
 
-pub(super) use super::batch::Arg;
-
 pub struct Conn {
     link: Object<Source>,
-    /// What each transaction must set, behind a transaction pooler.
-    local_settings: Option<Arc<str>>,
-    pub(super) batch: Batch,
-    /// Stays set if a query is dropped half way.
+    /// It stays empty on SQLite, where each statement runs at once.
+    pub(super) session: Session,
+    /// Stays set if a statement is dropped half way.
     is_busy: bool,
-    /// Set from before a transaction begins until it has ended.
-    pub(super) in_transaction: bool,
     /// The first statement that failed. Nothing is sent after it.
     pub(super) failure: Option<StoreError>,
 }
 
-pub(super) fn int(value: i64) -> Arg<'static> {
-    Arg::Int(Some(value))
-}
-
-pub(super) fn text(value: &str) -> Arg<'_> {
-    Arg::Text(Some(value))
-}
-
-/// The `LIMIT` for a page of `limit` items, with the one more that tells if another page follows.
-pub(super) fn page_limit(limit: usize) -> Arg<'static> {
-    int(i64::try_from(limit).unwrap_or(i64::MAX).saturating_add(1))
-}
-
-pub(super) enum Row {
-    Postgres(PgRow),
-    Sqlite(SqliteRow),
-}
-
-impl Row {
-    pub fn get<'r, T>(&'r self, column: usize) -> Result<T>
-    where
-        T: sqlx::Decode<'r, Postgres> + sqlx::Type<Postgres> + sqlx::Decode<'r, Sqlite> + sqlx::Type<Sqlite>,
-    {
-        Ok(match self {
-            Self::Postgres(row) => row.try_get(column)?,
-            Self::Sqlite(row) => row.try_get(column)?,
-        })
-    }
-
-    pub fn document<T: DeserializeOwned>(&self, column: usize) -> Result<T> {
-        Ok(serde_json::from_str(self.get(column)?)?)
-    }
-}
-
-impl Driver {
-    /// The text is joined from literals of this module's own, and every value is bound.
-    async fn fetch(&mut self, Statement { sql, values }: Statement) -> sqlx::Result<Vec<Row>> {
-        macro_rules! bound {
-            () => {
-                values.into_iter().fold(sqlx::query(AssertSqlSafe(sql)), |query, value| match value {
-                    Value::Int(value) => query.bind(value),
-                    Value::Text(value) => query.bind(value),
-                })
-            };
+/// Does one thing in the way of the store in use, and notes a failure. Postgres can fall silent, so
+/// it has a time limit.
+macro_rules! on_either {
+    ($conn:ident, |$session:ident, $link:ident| $postgres:expr, $sqlite:expr) => {{
+        if let Some(failure) = &$conn.failure {
+            return Err(failure.clone());
         }
-        Ok(match self {
-            Self::Sqlite(conn) => bound!().fetch_all(conn).await?.into_iter().map(Row::Sqlite).collect(),
-            // Postgres takes several statements at once only if they are not prepared.
-            Self::Postgres(conn) if values.is_empty() && sql.contains(';') => {
-                conn.fetch_all(AssertSqlSafe(sql)).await?.into_iter().map(Row::Postgres).collect()
-            }
-            Self::Postgres(conn) => bound!().fetch_all(conn).await?.into_iter().map(Row::Postgres).collect(),
-        })
-    }
+        let ($session, outcome);
+        ($session, $conn.is_busy) = (&mut $conn.session, true);
+        outcome = match &mut *$conn.link {
+            Driver::Postgres($link) => tokio::time::timeout(STATEMENT_WAIT, Box::pin($postgres))
+                .await
+                .unwrap_or(Err(StoreError::Silent)),
+            Driver::Sqlite($link) => $sqlite,
+            Driver::Closed => Err(StoreError::Abandoned),
+        };
+        $conn.is_busy = false;
+        outcome.map_err(|error| $conn.failure.insert(error).clone())
+    }};
 }
 
 impl Conn {
-    pub(super) fn new(link: Object<Source>, local_settings: Option<Arc<str>>) -> Self {
-        Self {
-            link,
-            local_settings,
-            batch: Batch::default(),
-            is_busy: false,
-            in_transaction: false,
-            failure: None,
-        }
-    }
-
-    fn is_postgres(&self) -> bool {
-        matches!(*self.link, Some(Driver::Postgres(_)))
+    pub(super) fn new(link: Object<Source>, session: Session) -> Self {
+        Self { link, session, is_busy: false, failure: None }
     }
 
     /// Picks the statement for the store in use, where the dialects differ.
-    pub(super) fn dialect(&self, postgres: &'static str, sqlite: &'static str) -> &'static str {
-        if self.is_postgres() { postgres } else { sqlite }
+    pub(super) fn dialect<T>(&self, postgres: T, sqlite: T) -> T {
+        if matches!(*self.link, Driver::Postgres(_)) { postgres } else { sqlite }
     }
 
-    /// Starts a transaction with `begin`, and runs `first` in the same round trip.
-    pub(super) async fn begin(&mut self, begin: &'static str, first: &'static str) -> Result<Vec<Row>> {
-        self.in_transaction = true;
-        let sql = format!("{begin}; {} {first}", self.local_settings.as_deref().unwrap_or_default());
-        self.transmit(Statement { sql, values: Vec::new() }).await
+    /// Whether it is a writer that others run beside.
+    pub(super) fn is_beside(&self) -> bool {
+        self.session.locks.is_some()
+    }
+
+    /// From here on, every read is of this one moment. Writers go on meanwhile.
+    pub async fn freeze(&mut self) -> Result<()> {
+        const FIRST: &str = "SELECT 1 FROM registry";
+        on_either!(
+            self,
+            |session, link| session.begin(link, "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY", FIRST),
+            link.run("BEGIN", &[]).and_then(|_| link.run(FIRST, &[]))
+        )
+        .map(drop)
+    }
+
+    pub async fn thaw(mut self) -> Result<()> {
+        self.end(false).await
+    }
+
+    /// Waits until no other writer runs, and then runs `first`.
+    pub(super) async fn begin_alone(&mut self, first: &str) -> Result<Vec<Row>> {
+        on_either!(self, |session, link| session.begin_alone(link, first), {
+            link.begin().and_then(|()| link.run(first, &[]))
+        })
+    }
+
+    pub(super) async fn begin_beside(
+        &mut self,
+        locks: Locks,
+        reads: &[Read<'static>],
+    ) -> Result<Vec<Vec<Row>>> {
+        on_either!(self, |session, link| session.begin_beside(link, locks, reads), {
+            let _ = link;
+            Err(StoreError::Abandoned)
+        })
     }
 
     pub(super) async fn end(&mut self, commit: bool) -> Result<()> {
-        self.batch.control(if commit { "COMMIT" } else { "ROLLBACK" });
-        self.flush().await?;
-        self.in_transaction = false;
-        Ok(())
+        on_either!(self, |session, link| session.end(link, commit), {
+            if commit { link.commit() } else { link.roll_back() }
+        })
     }
 
-    /// A statement takes two exchanges, and only a transaction keeps a pooler from parting them.
-    async fn send(&mut self, statement: Statement) -> Result<Vec<Row>> {
-        if self.local_settings.is_none() || self.in_transaction {
-            return self.transmit(statement).await;
+    pub(super) fn mark(&mut self) {
+        self.session.mark();
+        self.on_sqlite(&["SAVEPOINT mark"]);
+    }
+
+    pub(super) fn settle(&mut self, keep: bool) -> Result<()> {
+        self.session.settle(keep);
+        self.on_sqlite(if keep { &["RELEASE mark"] } else { &["ROLLBACK TO mark", "RELEASE mark"] });
+        self.failure.clone().map_or(Ok(()), Err)
+    }
+
+    fn on_sqlite(&mut self, statements: &[&str]) {
+        if let (Driver::Sqlite(link), None) = (&*self.link, &self.failure) {
+            self.failure = statements.iter().find_map(|sql| link.run(sql, &[]).err());
         }
-        self.begin("BEGIN", "").await?;
-        let rows = self.transmit(statement).await?;
-        self.transmit(Statement { sql: "COMMIT;".into(), values: Vec::new() }).await?;
-        self.in_transaction = false;
-        Ok(rows)
     }
 
-    async fn transmit(&mut self, statement: Statement) -> Result<Vec<Row>> {
-        if let Some(failure) = &self.failure {
-            return Err(failure.clone());
-        }
-        // SQLite has a time limit of its own for locks, and cannot fall silent.
-        let has_limit = self.is_postgres();
-        self.is_busy = true;
-        let fetch = Option::as_mut(&mut self.link).ok_or(StoreError::Abandoned)?.fetch(statement);
-        let outcome = match has_limit {
-            true => tokio::time::timeout(STATEMENT_WAIT, fetch).await.map_err(|_| StoreError::Silent),
-            false => Ok(fetch.await),
-        };
-        let outcome = outcome.and_then(|rows| Ok(rows?));
-        self.is_busy = false;
-        outcome.map_err(|error| self.failure.insert(error).clone())
+    /// Says whether the lock is new. A writer that runs alone has everything already.
+    pub(super) async fn claim(&mut self, claim: Claim<'_>) -> Result<bool> {
+        on_either!(self, |session, link| session.claim(link, claim), {
+            let _ = link;
+            Ok(false)
+        })
     }
 
-    /// Sends the statements that wait.
-    pub(super) async fn flush(&mut self) -> Result<()> {
-        let statements = if self.is_postgres() {
-            self.batch.take_for_postgres()
-        } else {
-            vec![self.batch.take_for_sqlite()]
-        };
-        for statement in statements.into_iter().filter(|statement| !statement.sql.is_empty()) {
-            self.send(statement).await?;
-        }
-        Ok(())
+    pub(super) async fn read(&mut self, read: Read<'_>) -> Result<Vec<Row>> {
+        on_either!(self, |session, link| session.read(link, read), link.fetch(read.sql, &read.args).await)
     }
 
-    pub(super) async fn rows(&mut self, sql: &'static str, args: &[Arg<'_>]) -> Result<Vec<Row>> {
-        let mut statement = Statement::default();
-        match (self.batch.bears_on(sql), self.is_postgres()) {
-            (true, true) => self.flush().await?,
-            (true, false) => statement = self.batch.take_for_sqlite(),
-            (false, _) => {}
-        }
-        statement.append(sql, values(args));
-        self.send(statement).await
+    /// The statement may be sent later, and its failure then fails the whole transaction.
+    pub(super) async fn write(&mut self, claim: Claim<'_>, write: Write) -> Result<()> {
+        on_either!(self, |session, link| session.write(link, claim, write), {
+            link.fetch(write.sql, &write.args).await.map(drop)
+        })
     }
 
-    pub(super) async fn row(&mut self, sql: &'static str, args: &[Arg<'_>]) -> Result<Option<Row>> {
+    /// A statement that has not said what it touches, so that a writer must run alone for it.
+    pub(super) async fn rows(&mut self, sql: &'static str, args: Vec<Value>) -> Result<Vec<Row>> {
+        on_either!(self, |session, link| session.fetch(link, sql, args), link.fetch(sql, &args).await)
+    }
+
+    /// As `rows`, for a statement that may go through a whole table.
+    pub(super) async fn sweep(&mut self, sql: &'static str, args: Vec<Value>) -> Result<Vec<Row>> {
+        on_either!(self, |session, link| session.fetch(link, sql, args), link.sweep(sql, &args))
+    }
+
+    pub(super) async fn row(&mut self, sql: &'static str, args: Vec<Value>) -> Result<Option<Row>> {
         Ok(self.rows(sql, args).await?.pop())
     }
 
     /// The JSON document in the first column of the only row.
-    pub(super) async fn document<T: DeserializeOwned>(
-        &mut self,
-        sql: &'static str,
-        args: &[Arg<'_>],
-    ) -> Result<Option<T>> {
-        self.row(sql, args).await?.map(|row| row.document(0)).transpose()
+    pub(super) async fn document<T: DeserializeOwned>(&mut self, read: Read<'_>) -> Result<Option<T>> {
+        self.read(read).await?.first().map(|row| row.document(0)).transpose()
     }
 
     /// A page of rows that are a number and a document.
     pub(super) async fn numbered<T: DeserializeOwned>(
         &mut self,
         sql: &'static str,
-        args: &[Arg<'_>],
+        args: Vec<Value>,
         limit: usize,
     ) -> Result<Page<(i64, T)>> {
         let rows = self.rows(sql, args).await?;
-        let items = rows.iter().map(|row| Ok((row.get(0)?, row.document(1)?))).collect::<Result<_>>()?;
+        let items = rows.iter().map(|row| Ok((row.int(0)?, row.document(1)?))).collect::<Result<_>>()?;
         Ok(Page::new(items, limit, |(id, _)| id.to_string()))
     }
 }
 
 impl Drop for Conn {
-    /// Closing a connection in an unknown state also ends its transaction, and frees the write lock.
+    /// Closing a connection in an unknown state also ends its transaction, and frees its locks.
     fn drop(&mut self) {
-        if self.is_busy || self.in_transaction || self.failure.is_some() {
-            *self.link = None;
+        let is_unsound = match &mut *self.link {
+            Driver::Sqlite(link) => link.roll_back().is_err(),
+            _ => self.is_busy || self.session.holds_anything() || self.failure.is_some(),
+        };
+        if is_unsound {
+            *self.link = Driver::Closed;
         }
     }
 }

@@ -3,44 +3,48 @@
 use std::time::Duration;
 
 use deadpool::managed::{self, Metrics, RecycleError, RecycleResult};
-use sqlx::{ConnectOptions, Connection, PgConnection, SqliteConnection, sqlite::SqliteConnectOptions};
 
-use super::postgres::Postgres;
-
-/// For a statement, which may be waiting for the write lock.
-pub(super) const STATEMENT_WAIT: Duration = Duration::from_secs(60);
+use super::{
+    error::{Result, StoreError},
+    postgres::{link::PostgresLink, source::Postgres},
+    sqlite::{Sqlite, SqliteLink},
+};
 
 pub(super) enum Source {
     Postgres(Box<Postgres>),
-    Sqlite(Box<SqliteConnectOptions>),
+    Sqlite(Sqlite),
 }
 
 pub(super) enum Driver {
-    Postgres(PgConnection),
-    Sqlite(SqliteConnection),
+    Postgres(PostgresLink),
+    Sqlite(SqliteLink),
+    /// Its user left it in an unknown state.
+    Closed,
 }
 
 impl managed::Manager for Source {
-    /// `None` once its user has closed it.
-    type Type = Option<Driver>;
-    type Error = sqlx::Error;
+    type Type = Driver;
+    type Error = StoreError;
 
-    async fn create(&self) -> sqlx::Result<Option<Driver>> {
-        let driver = match self {
-            Self::Sqlite(options) => Driver::Sqlite(options.connect().await?),
-            Self::Postgres(postgres) => Driver::Postgres(postgres.connect().await?),
-        };
-        Ok(Some(driver))
+    async fn create(&self) -> Result<Driver> {
+        Ok(match self {
+            Self::Sqlite(sqlite) => Driver::Sqlite(sqlite.connect()?),
+            Self::Postgres(postgres) => {
+                Driver::Postgres(PostgresLink::new(Box::pin(postgres.connect()).await?))
+            }
+        })
     }
 
-    async fn recycle(&self, link: &mut Option<Driver>, metrics: &Metrics) -> RecycleResult<sqlx::Error> {
+    async fn recycle(&self, link: &mut Driver, metrics: &Metrics) -> RecycleResult<StoreError> {
         match link {
-            None => Err(RecycleError::message("it was closed")),
+            Driver::Closed => return Err(RecycleError::message("it was closed")),
             // A busy connection was alive a moment ago; an idle one may have outlived its server.
-            Some(Driver::Postgres(idle)) if metrics.last_used() > Duration::from_secs(1) => {
-                Ok(idle.ping().await?)
+            Driver::Postgres(idle) if metrics.last_used() > Duration::from_secs(1) => {
+                Box::pin(idle.ping()).await.map_err(StoreError::from)?
             }
-            Some(_) => Ok(()),
+            Driver::Postgres(_) => {}
+            Driver::Sqlite(link) => link.start_turn(),
         }
+        Ok(())
     }
 }

@@ -1,11 +1,27 @@
 //! How the store fails.
 
-use std::sync::Arc;
+use std::{sync::Arc, time::Duration};
+
+/// For a statement, which may be waiting for a lock.
+pub(super) const STATEMENT_WAIT: Duration = Duration::from_secs(60);
+
+/// How a writer that ran beside others has to start again.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Again {
+    /// With the locks that it has found it needs.
+    WithLocks,
+    Alone,
+}
 
 #[derive(Clone, Debug, thiserror::Error)]
 pub enum StoreError {
     #[error("{0}")]
     Database(Arc<sqlx::Error>),
+    #[error("{0}")]
+    Sqlite(Arc<rusqlite::Error>),
+    /// The store acts on this itself, and no caller gets it back.
+    #[error("the transaction has to start again")]
+    Again(Again),
     #[error("the database does not answer")]
     Silent,
     #[error("a stored document cannot be read: {0}")]
@@ -20,19 +36,24 @@ impl StoreError {
     /// What a client is told. The details, which can name the database, are for the log.
     pub fn summary(&self) -> &'static str {
         const UNAVAILABLE: &str = "the database is not available; try again";
-        const SQLITE_FULL: &str = "13";
-        const POSTGRES_FULL: &str = "53100";
+        const FULL: &str = "the database's disk is full";
         match self {
-            Self::Database(error) => {
-                match error.as_database_error().and_then(|error| error.code()).as_deref() {
-                    Some(SQLITE_FULL | POSTGRES_FULL) => "the database's disk is full",
-                    _ => UNAVAILABLE,
-                }
-            }
-            Self::Silent => UNAVAILABLE,
+            Self::Database(error) if code(error).as_deref() == Some("53100") => FULL,
+            Self::Sqlite(error) if error.sqlite_error_code() == Some(rusqlite::ErrorCode::DiskFull) => FULL,
+            Self::Database(_) | Self::Sqlite(_) | Self::Silent => UNAVAILABLE,
             Self::Scratch(_) => "the data directory cannot hold the file; its disk may be full",
-            Self::Document(_) | Self::Abandoned => "the server failed; its log says why",
+            Self::Document(_) | Self::Abandoned | Self::Again(_) => "the server failed; its log says why",
         }
+    }
+}
+
+fn code(error: &sqlx::Error) -> Option<std::borrow::Cow<'_, str>> {
+    error.as_database_error()?.code()
+}
+
+impl From<rusqlite::Error> for StoreError {
+    fn from(error: rusqlite::Error) -> Self {
+        Self::Sqlite(Arc::new(error))
     }
 }
 

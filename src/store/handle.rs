@@ -1,55 +1,109 @@
 //! The open store.
 
-use std::{collections::HashMap, sync::Mutex};
+use std::{
+    collections::HashMap,
+    pin::Pin,
+    sync::{Arc, Mutex},
+    task::{Context, Poll, ready},
+};
 
 use super::{
     conn::Conn,
     error::{Result, StoreError},
-    pool::Pool,
-    postgres,
+    plan::Plan,
+    postgres::source::EVICT_STALLED,
     tx::Tx,
-    writer::{Work, Writer},
+    writers::{Beside, Work, Writers},
 };
 use crate::model::value::text::ClientId;
 
 pub struct Store {
-    pub(super) pool: Pool,
-    pub(super) writer: Writer,
+    pub(super) writers: Arc<Writers>,
     /// How often messages have been sent, by id, until that has been stored.
     pub(super) deliveries: Mutex<HashMap<i64, (ClientId, i64)>>,
-    /// An in-memory database lasts as long as one connection to it does.
-    pub(super) _keeper: Option<tokio::sync::Mutex<sqlx::SqliteConnection>>,
+}
+
+/// Runs in the task that awaits it, and in one of its own if that task drops it.
+struct Unstoppable<T: Send + 'static>(Option<Work<'static, T>>);
+
+impl<T: Send> Future for Unstoppable<T> {
+    type Output = T;
+
+    fn poll(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<T> {
+        let Some(work) = &mut self.0 else { return Poll::Pending };
+        let value = ready!(work.as_mut().poll(context));
+        self.0 = None;
+        Poll::Ready(value)
+    }
+}
+
+impl<T: Send> Drop for Unstoppable<T> {
+    fn drop(&mut self) {
+        if let (Some(work), Ok(runtime)) = (self.0.take(), tokio::runtime::Handle::try_current()) {
+            runtime.spawn(work);
+        }
+    }
 }
 
 impl Store {
     pub async fn read(&self) -> Result<Conn> {
-        self.pool.acquire().await
+        self.writers.pool.acquire().await
     }
 
-    /// Runs `work` under the write lock. It is committed if it returns `Ok` and undone if not,
-    /// and either has happened by the time this returns. Dropping the future does not stop it.
+    /// Runs `work` while no other writer does, on any server. It is committed if it returns `Ok` and
+    /// undone if not, and either has happened by the time this returns. Dropping the future does not
+    /// stop it.
     pub async fn write<T, E, F>(&self, work: F) -> Result<T, E>
     where
         F: for<'t> FnOnce(&'t mut Tx) -> Work<'t, Result<T, E>> + Send + 'static,
         T: Send + 'static,
         E: From<StoreError> + Send + 'static,
     {
-        self.writer.submit(work).await
+        let writers = self.writers.clone();
+        Unstoppable(Some(Box::pin(async move { writers.alone(work).await }))).await?
+    }
+
+    /// As `write`, but beside other writers where the store can do that. `work` may then be undone and
+    /// run again, so it must do nothing outside the store.
+    pub async fn write_beside<T, E, F>(&self, plan: Plan, work: F) -> Result<T, E>
+    where
+        F: for<'t> FnOnce(&'t mut Tx) -> Work<'t, Result<T, E>> + Clone + Send + 'static,
+        T: Send + 'static,
+        E: From<StoreError> + Send + 'static,
+    {
+        if self.writes_side_by_side() {
+            let (writers, work) = (self.writers.clone(), work.clone());
+            let run = Unstoppable(Some(Box::pin(async move { writers.beside(plan, work).await })));
+            if let Beside::Done(outcome) = run.await? {
+                return outcome;
+            }
+        }
+        self.write(work).await
+    }
+
+    /// The locks for that are a session's, which a transaction pooler does not keep.
+    pub fn writes_side_by_side(&self) -> bool {
+        self.is_shared() && !self.is_behind_transaction_pooler()
+    }
+
+    /// Whether other servers can have the same database.
+    pub fn is_shared(&self) -> bool {
+        self.writers.pool.postgres().is_some()
     }
 
     pub fn is_behind_transaction_pooler(&self) -> bool {
-        self.pool.is_pooled()
+        self.writers.pool.postgres().is_some_and(|postgres| postgres.is_pooled)
     }
 
     /// Frees the locks of any server that has stalled in the middle of a write, which is then undone.
     pub async fn evict_stalled(&self) -> Result<()> {
-        if self.pool.is_postgres() && self.read().await?.row(postgres::EVICT_STALLED, &[]).await?.is_some() {
+        if self.is_shared() && self.read().await?.row(EVICT_STALLED, Vec::new()).await?.is_some() {
             tracing::warn!("another server stalled in the middle of a write, and its connection was ended");
         }
         Ok(())
     }
 
     pub async fn close(&self) {
-        self.pool.close().await;
+        self.writers.pool.close().await;
     }
 }

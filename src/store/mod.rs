@@ -1,30 +1,36 @@
 //! Postgres and SQLite behind one set of queries. This is the only place with SQL.
 //!
-//! Reads are methods of [`Conn`] and run side by side. Writes are methods of [`Tx`] and run one
-//! after another, on every server that shares the database, which is what keeps a queue in commit
-//! order and a *before* next to its *after*.
+//! Reads are methods of [`Conn`] and run side by side. Writes are methods of [`Tx`]. On SQLite they
+//! take turns. On Postgres, each statement locks what it touches until the commit, so that writers
+//! that run side by side come to what they would have one after another.
 
-mod batch;
 mod conn;
 mod driver;
 mod error;
 mod handle;
+mod migrations;
 mod open;
+mod plan;
 mod pool;
 mod postgres;
+mod sqlite;
+mod statement;
 mod tables;
 mod tx;
-mod writer;
+mod value;
+mod writers;
 
 pub use self::{
     conn::Conn,
     error::StoreError,
     handle::Store,
     open::{Location, Settings},
+    plan::Plan,
     tables::{
         documents::Shelf,
-        objects::{Due, DueKind, Filter},
+        objects::Filter,
+        schedule::{Due, DueKind},
     },
     tx::{Counters, Tx},
-    writer::Work,
+    writers::Work,
 };

@@ -11,22 +11,19 @@ use sqlx::{
     ConnectOptions, Connection, Executor, Row,
     migrate::MigrateError,
     postgres::PgConnectOptions,
-    sqlite::{SqliteConnectOptions, SqliteJournalMode, SqliteSynchronous},
+    sqlite::{SqliteConnectOptions, SqliteJournalMode},
 };
 
 use super::{
-    driver::{STATEMENT_WAIT, Source},
+    driver::Source,
+    error::STATEMENT_WAIT,
     handle::Store,
+    migrations::{self, migrator},
     pool::Pool,
-    postgres::{POSTGRES_WAIT, Postgres},
-    writer::Writer,
+    postgres::source::{POSTGRES_WAIT, Postgres},
+    sqlite::Sqlite,
+    writers::Writers,
 };
-
-/// Statements that are sent together are prepared together, so there are many.
-const PREPARED_STATEMENTS: usize = 256;
-
-/// An import's write-ahead log is as large as the import, and is cut back to this.
-const KEPT_LOG_BYTES: &str = "67108864";
 
 #[derive(Clone)]
 pub enum Location {
@@ -114,44 +111,22 @@ pub struct Settings {
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { durable: true, connections: 8, is_pooled: false }
+        Self { durable: true, connections: 12, is_pooled: false }
     }
 }
 
 impl Store {
     pub async fn open(location: &Location, settings: Settings) -> Result<Self, OpenError> {
-        let (source, connections, keeper) = match location {
-            Location::Postgres(options) => (postgres(options, settings).await?, settings.connections, None),
+        let (source, connections) = match location {
+            Location::Postgres(options) => (postgres(options, settings).await?, settings.connections),
             Location::Sqlite(path) => {
-                let options = SqliteConnectOptions::new()
-                    .filename(path)
-                    .create_if_missing(true)
-                    .journal_mode(SqliteJournalMode::Wal)
-                    .synchronous(if settings.durable {
-                        SqliteSynchronous::Full
-                    } else {
-                        SqliteSynchronous::Normal
-                    });
-                let _turn = turn_to_migrate(path).await;
-                let (source, first) = sqlite(options.pragma("journal_size_limit", KEPT_LOG_BYTES)).await?;
-                first.close().await?;
-                (source, 4, None)
+                migrate_file(path).await?;
+                (Source::Sqlite(Sqlite::File { path: path.clone(), durable: settings.durable }), 4)
             }
-            Location::Memory => {
-                let options =
-                    SqliteConnectOptions::from_str("sqlite::memory:")?.pragma("temp_store", "memory");
-                let (source, first) = sqlite(options).await?;
-                // Connections to one in-memory database would lock each other out table by table.
-                (source, 1, Some(first.into()))
-            }
+            Location::Memory => (Source::Sqlite(Sqlite::Memory), 1),
         };
         let pool = Pool::new(source, connections).map_err(|error| OpenError::Other(error.to_string()))?;
-        Ok(Self {
-            writer: Writer::start(pool.clone()),
-            pool,
-            deliveries: Default::default(),
-            _keeper: keeper,
-        })
+        Ok(Self { writers: Writers::new(pool, connections).into(), deliveries: Default::default() })
     }
 }
 
@@ -162,18 +137,21 @@ async fn turn_to_migrate(file: &Path) -> Option<File> {
     tokio::task::spawn_blocking(move || folder.lock().map(|()| folder)).await.ok()?.ok()
 }
 
-async fn sqlite(options: SqliteConnectOptions) -> Result<(Source, sqlx::SqliteConnection), OpenError> {
-    let options = options
+async fn migrate_file(path: &Path) -> Result<(), OpenError> {
+    let _turn = turn_to_migrate(path).await;
+    let options = SqliteConnectOptions::new()
+        .filename(path)
+        .create_if_missing(true)
+        .journal_mode(SqliteJournalMode::Wal)
         .busy_timeout(STATEMENT_WAIT)
-        .statement_cache_capacity(PREPARED_STATEMENTS)
         .disable_statement_logging();
     let mut first = options.connect().await?;
-    sqlx::migrate!("migrations/sqlite").run(&mut first).await?;
-    Ok((Source::Sqlite(options.into()), first))
+    migrator(migrations::SQLITE).run(&mut first).await?;
+    Ok(first.close().await?)
 }
 
 async fn postgres(options: &PgConnectOptions, settings: Settings) -> Result<Source, OpenError> {
-    let mut postgres = Postgres::new(options, settings.durable, PREPARED_STATEMENTS);
+    let mut postgres = Postgres::new(options, settings.durable);
     let reach = async {
         let mut first = postgres.dial().await?;
         let encoding: String = first.fetch_one("SHOW server_encoding").await?.try_get(0)?;
@@ -193,7 +171,9 @@ async fn postgres(options: &PgConnectOptions, settings: Settings) -> Result<Sour
     let lock = "SET LOCAL idle_in_transaction_session_timeout = '10s';
         SELECT pg_advisory_xact_lock(hashtext('epp-sandbox ' || coalesce(current_schema(), '')))";
     migration.execute(lock).await?;
-    sqlx::migrate!("migrations/postgres").set_locking(false).run(&mut *migration).await?;
+    migrator(migrations::POSTGRES).set_locking(false).run(&mut *migration).await?;
+    let space = "SELECT 'registry'::regclass::oid::bigint % 2147483647 + 1";
+    postgres.lock_space = migration.fetch_one(space).await?.try_get(0)?;
     migration.commit().await?;
     first.close().await?;
     Ok(Source::Postgres(postgres.into()))

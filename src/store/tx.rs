@@ -1,48 +1,78 @@
-//! A write transaction: the lock, the counters and the clock it read, and partial undo.
+//! A write transaction: the counters and the clock that it read, and partial undo.
 
 use std::ops::{Deref, DerefMut};
 
 use super::{
-    conn::{Arg, Conn, Row, int},
-    error::{Result, StoreError},
+    conn::Conn,
+    error::{Again, Result, StoreError},
+    plan::Plan,
+    statement::{Claim, Read, Rows, Table, Write},
+    value::{Row, Value, int},
 };
 use crate::model::value::time::{Clock, Time};
 
-macro_rules! select_counters {
-    () => {
-        "SELECT clock_offset, clock_reached, next_due, last_object, last_message, last_change, revision FROM registry"
-    };
-}
+/// The `registry` row. A series' last number is its column plus its sequence, which only Postgres has.
+const COUNTERS: &str = "SELECT clock_offset, clock_reached, next_due, revision, last_object, last_message, last_change FROM registry";
+const COUNTERS_AND_SEQUENCES: &str =
+    "SELECT clock_offset, clock_reached, next_due, revision, last_object, last_message, last_change,
+    o.last_value, m.last_value, c.last_value FROM registry, object_ids o, message_ids m, change_ids c";
+const NEXT_OBJECT: &str = "SELECT nextval('object_ids')";
 
-/// The `registry` row.
+/// Writers that run side by side would queue up at the `registry` row if each stored the time.
+const TIME_STORED_EVERY_MILLIS: i64 = 100;
+
 #[derive(Clone, Copy, PartialEq)]
 pub struct Counters {
     pub clock: Clock,
     /// Changes whenever a registrar does, or the list of zones.
     pub revision: i64,
+    /// A writer that runs beside others has here only what its sequences are added to.
     pub last_object: i64,
     pub last_message: i64,
-    last_change: i64,
+    pub(super) last_change: i64,
+    /// The sequences of objects, messages and changes.
+    sequences: [i64; 3],
+    /// An object's id that has been drawn and not used.
+    spare: Option<i64>,
+}
+
+/// An id that a refused create left over, so that the next one leaves no gap.
+#[derive(Clone, Copy)]
+pub(super) struct Spare {
+    id: i64,
+    /// A reset or an import starts the ids over.
+    revision: i64,
 }
 
 impl Conn {
     pub async fn counters(&mut self) -> Result<Counters> {
-        Counters::read(self.row(select_counters!(), &[]).await?)
+        Counters::read(self.row(self.dialect(COUNTERS_AND_SEQUENCES, COUNTERS), Vec::new()).await?, None)
     }
 }
 
 impl Counters {
-    fn read(row: Option<Row>) -> Result<Self> {
+    fn read(row: Option<Row>, spare: Option<Spare>) -> Result<Self> {
         let row = row.ok_or(sqlx::Error::RowNotFound)?;
-        let next_due = row.get::<Option<i64>>(2)?.map(Time::from_millis);
+        let (next_due, revision) = (row.maybe_int(2).map(Time::from_millis), row.int(3)?);
+        let sequences = [7, 8, 9].map(|column| row.maybe_int(column).unwrap_or(0));
         Ok(Counters {
-            clock: Clock { offset: row.get(0)?, reached: Time::from_millis(row.get(1)?), next_due },
-            last_object: row.get(3)?,
-            last_message: row.get(4)?,
-            last_change: row.get(5)?,
-            revision: row.get(6)?,
+            clock: Clock { offset: row.int(0)?, reached: Time::from_millis(row.int(1)?), next_due },
+            revision,
+            last_object: row.int(4)? + sequences[0],
+            last_message: row.int(5)? + sequences[1],
+            last_change: row.int(6)? + sequences[2],
+            sequences,
+            spare: spare.filter(|it| it.revision == revision).map(|it| it.id),
         })
     }
+
+    fn spare(&self) -> Option<Spare> {
+        self.spare.map(|id| Spare { id, revision: self.revision })
+    }
+}
+
+fn drawing<'a>(sql: &'static str, args: Vec<Value>, claim: Claim<'a>) -> Read<'a> {
+    Read { sql, args, rows: Vec::new(), claim }
 }
 
 pub struct Tx {
@@ -55,57 +85,117 @@ pub struct Tx {
 }
 
 impl Tx {
-    pub(super) async fn begin(mut conn: Conn) -> Result<Self> {
-        // Each later statement must see what the last holder of the lock committed.
-        let begin = conn.dialect("BEGIN ISOLATION LEVEL READ COMMITTED", "BEGIN IMMEDIATE");
-        let lock = conn.dialect(concat!(select_counters!(), " FOR UPDATE"), select_counters!());
-        let counters = Counters::read(conn.begin(begin, lock).await?.pop())?;
-        Ok(Self { conn, stored: counters, counters, marks: Vec::new(), dirty: false })
+    fn new(conn: Conn, counters: Counters) -> Self {
+        Self { conn, stored: counters, counters, marks: Vec::new(), dirty: false }
     }
 
-    pub(super) async fn finish(mut self, commit: bool) -> Result<()> {
-        if !commit {
-            self.conn.batch.clear();
-        } else if self.dirty && self.counters != self.stored {
-            let Counters { clock, revision, last_object, last_message, last_change } = self.counters;
-            let sql = "UPDATE registry SET clock_offset = $1, clock_reached = $2, last_object = $3,
-                last_message = $4, last_change = $5, revision = $6, next_due = $7";
-            let numbers =
-                [clock.offset, clock.reached.millis(), last_object, last_message, last_change, revision]
-                    .map(int);
-            self.conn
-                .batch
-                .write(sql, &[&numbers[..], &[Arg::Int(clock.next_due.map(Time::millis))]].concat());
+    pub(super) async fn alone(mut conn: Conn, spare: Option<Spare>) -> Result<Self> {
+        let row = conn.begin_alone(conn.dialect(COUNTERS_AND_SEQUENCES, COUNTERS)).await?.pop();
+        Ok(Self::new(conn, Counters::read(row, spare)?))
+    }
+
+    pub(super) async fn beside(mut conn: Conn, plan: Plan, spare: Option<Spare>) -> Result<Self> {
+        let Plan { locks, mut reads, filings, needs_object_id, .. } = plan;
+        let draws = needs_object_id && spare.is_none();
+        reads.extend(draws.then(|| drawing(NEXT_OBJECT, Vec::new(), Claim::Nothing)));
+        reads.push(drawing(COUNTERS, Vec::new(), Claim::Nothing));
+        let mut answers = conn.begin_beside(locks, &reads).await?;
+        let mut last_row = || answers.pop()?.pop();
+        let mut counters = Counters::read(last_row(), spare)?;
+        if draws {
+            counters.spare = Some(counters.last_object + last_row().ok_or(StoreError::Abandoned)?.int(0)?);
         }
-        self.conn.end(commit).await
+        for (place, filing) in filings {
+            if let Some(row) = answers.get_mut(place).and_then(Vec::pop)
+                && let Some(read) = filing(&row)
+            {
+                conn.session.remember(read, vec![row]);
+            }
+        }
+        for (read, answer) in reads.into_iter().zip(answers).filter(|(read, _)| !read.rows.is_empty()) {
+            conn.session.remember(read, answer);
+        }
+        Ok(Self::new(conn, counters))
+    }
+
+    /// How a writer that ran beside others must start again, if it must.
+    pub(super) fn again(&mut self) -> Option<Again> {
+        let lasting = |it: &Counters| (it.clock.offset, it.revision, it.last_object, it.last_message);
+        match self.conn.failure.take_if(|failure| matches!(failure, StoreError::Again(_))) {
+            Some(StoreError::Again(how)) => Some(how),
+            _ => (lasting(&self.counters) != lasting(&self.stored)).then_some(Again::Alone),
+        }
+    }
+
+    /// Gives an id that is left over.
+    pub(super) async fn finish(mut self, commit: bool) -> Result<Option<Spare>> {
+        if commit && self.dirty && self.counters != self.stored {
+            self.store_counters().await?;
+        }
+        self.conn.end(commit).await?;
+        Ok(if commit { self.counters } else { self.stored }.spare())
+    }
+
+    async fn store_counters(&mut self) -> Result<()> {
+        let Counters { clock, revision, last_object, last_message, last_change, sequences, .. } =
+            self.counters;
+        let (reached, due) = (clock.reached.millis(), Value::Int(clock.next_due.map(Time::millis)));
+        let (sql, args) = if !self.is_beside() {
+            let sql =
+                "UPDATE registry SET clock_reached = $1, next_due = $2, clock_offset = $3, revision = $4,
+                last_object = $5, last_message = $6, last_change = $7";
+            let last = [last_object - sequences[0], last_message - sequences[1], last_change - sequences[2]];
+            (
+                sql,
+                [int(reached), due, int(clock.offset), int(revision)]
+                    .into_iter()
+                    .chain(last.map(int))
+                    .collect(),
+            )
+        } else if clock.next_due != self.stored.clock.next_due {
+            let sql = "UPDATE registry SET clock_reached = greatest(clock_reached, $1), next_due = least(next_due, $2)";
+            (sql, vec![int(reached), due])
+        } else if reached - self.stored.clock.reached.millis() >= TIME_STORED_EVERY_MILLIS {
+            // Whoever has the row is storing the time already.
+            let sql = "UPDATE registry SET clock_reached = $1
+                WHERE ctid = (SELECT ctid FROM registry WHERE clock_reached < $1 FOR UPDATE SKIP LOCKED)";
+            (sql, vec![int(reached)])
+        } else {
+            return Ok(());
+        };
+        self.write(Claim::Nothing, Table::Registry.any(), sql, args).await
     }
 
     /// The statement may be sent later, and its failure then fails the whole transaction.
-    pub(super) async fn write(&mut self, sql: &'static str, args: &[Arg<'_>]) -> Result<()> {
+    pub(super) async fn write(
+        &mut self,
+        claim: Claim<'_>,
+        rows: Rows,
+        sql: &'static str,
+        args: Vec<Value>,
+    ) -> Result<()> {
         self.dirty = true;
-        if self.conn.batch.is_full() {
-            self.conn.flush().await?;
-        }
-        self.conn.batch.write(sql, args);
-        Ok(())
+        self.conn.write(claim, Write { sql, args, rows }).await
+    }
+
+    /// A write that may go through a whole table.
+    pub(super) async fn write_widely(&mut self, sql: &'static str, args: Vec<Value>) -> Result<()> {
+        self.dirty = true;
+        self.conn.sweep(sql, args).await.map(drop)
     }
 
     /// Starts a part that [`Self::settle`] keeps or undoes. Parts nest.
     pub fn mark(&mut self) {
         self.marks.push(self.counters);
-        self.conn.batch.mark();
+        self.conn.mark();
     }
 
     pub fn settle(&mut self, keep: bool) -> Result<()> {
-        if let Some(failure) = &self.conn.failure {
-            return Err(failure.clone());
-        }
         let counters = self.marks.pop().ok_or(StoreError::Abandoned)?;
         if !keep {
             self.counters = counters;
         }
-        self.conn.batch.settle(keep);
-        Ok(())
+        self.conn.settle(keep)
     }
 
     pub fn clock(&self) -> Clock {
@@ -127,7 +217,7 @@ impl Tx {
     /// Starts over on an empty store. Message ids go on, so that a stale ack finds nothing.
     pub(super) fn restart(&mut self) {
         self.counters.clock = Clock { offset: 0, reached: Time::from_millis(0), next_due: None };
-        self.counters.last_object = 0;
+        (self.counters.last_object, self.counters.spare) = (0, None);
         self.revise();
     }
 
@@ -154,18 +244,32 @@ impl Tx {
         self.counters.revision += 1;
     }
 
-    pub fn next_object_id(&mut self) -> i64 {
+    pub async fn next_object_id(&mut self) -> Result<i64> {
+        if let Some(spare) = self.counters.spare.take() {
+            return Ok(spare);
+        } else if self.is_beside() {
+            let row = self.read(drawing(NEXT_OBJECT, Vec::new(), Claim::Nothing)).await?.pop();
+            return Ok(self.counters.last_object + row.ok_or(StoreError::Abandoned)?.int(0)?);
+        }
         self.counters.last_object += 1;
-        self.counters.last_object
+        Ok(self.counters.last_object)
     }
 
-    pub(super) fn next_message_id(&mut self) -> i64 {
-        self.counters.last_message += 1;
-        self.counters.last_message
+    /// They are drawn once the queue is held, so that a queue's ids rise in the order of its commits.
+    pub(super) async fn next_message_ids(&mut self, queue: Claim<'_>, count: i64) -> Result<Vec<i64>> {
+        let last = self.counters.last_message;
+        if self.is_beside() {
+            let sql = "SELECT nextval('message_ids') FROM generate_series(1, $1::bigint)";
+            let rows = self.read(drawing(sql, vec![int(count)], queue)).await?;
+            return rows.iter().map(|row| Ok(last + row.int(0)?)).collect();
+        }
+        self.counters.last_message += count;
+        Ok((last + 1..=last + count).collect())
     }
 
+    /// Beside other writers, this is only what the sequence is to be added to.
     pub(super) fn next_change_id(&mut self) -> i64 {
-        self.counters.last_change += 1;
+        self.counters.last_change += i64::from(!self.is_beside());
         self.counters.last_change
     }
 }

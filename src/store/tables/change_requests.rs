@@ -5,14 +5,32 @@ use crate::model::{
     value::{page::Page, text::ClientId, time::Time},
 };
 use crate::store::{
-    conn::{Arg, Conn, int, page_limit, text},
+    conn::Conn,
     error::Result,
+    plan::Plan,
+    statement::{Claim, Class, Read, Table},
     tx::Tx,
+    value::{Value, int, json, maybe_text, page_limit, text},
 };
+
+fn own(id: &str) -> Claim<'_> {
+    Claim::Own(Class::ChangeRequest, "", id)
+}
+
+fn by_id(id: &str) -> Read<'_> {
+    let sql = "SELECT data FROM change_requests WHERE name = $1";
+    Read { sql, args: vec![text(id)], rows: vec![Table::ChangeRequests.any()], claim: own(id) }
+}
+
+impl Plan {
+    pub fn change_request(&mut self, id: &str) {
+        self.read(by_id(id));
+    }
+}
 
 impl Conn {
     pub async fn change_request(&mut self, id: &str) -> Result<Option<ChangeRequest>> {
-        self.document("SELECT data FROM change_requests WHERE name = $1", &[text(id)]).await
+        self.document(by_id(id)).await
     }
 
     /// Oldest first.
@@ -25,8 +43,8 @@ impl Conn {
     ) -> Result<Page<(i64, ChangeRequest)>> {
         let sql = "SELECT id, data FROM change_requests
             WHERE ($1 IS NULL OR sponsor = $1) AND ($2 IS NULL OR status = $2) AND id > $3 ORDER BY id LIMIT $4";
-        let (owner, status) = (Arg::Text(owner.map(|id| &**id)), Arg::Text(status.map(Into::into)));
-        self.numbered(sql, &[owner, status, int(after), page_limit(limit)], limit).await
+        let (owner, status) = (maybe_text(owner.map(|id| &**id)), maybe_text(status.map(Into::into)));
+        self.numbered(sql, vec![owner, status, int(after), page_limit(limit)], limit).await
     }
 }
 
@@ -34,21 +52,22 @@ impl Tx {
     pub async fn put_change_request(&mut self, request: &ChangeRequest) -> Result<()> {
         let sql = "INSERT INTO change_requests (id, name, sponsor, status, due_at, data) VALUES ($1, $2, $3, $4, $5, $6)
             ON CONFLICT (id) DO UPDATE SET status = excluded.status, due_at = excluded.due_at, data = excluded.data";
-        let (info, data) = (&request.info, serde_json::to_string(request)?);
-        let due = Arg::Int(info.runs_at.map(Time::millis));
+        let info = &request.info;
+        let due = Value::Int(info.runs_at.map(Time::millis));
         self.note_due(info.runs_at);
-        let args = [
+        let args = vec![
             int(request.number),
             text(&info.id),
             text(&info.registrar),
             text(info.status.into()),
             due,
-            text(&data),
+            json(request)?,
         ];
-        self.write(sql, &args).await
+        self.write(own(&info.id), Table::ChangeRequests.any(), sql, args).await
     }
 
     pub async fn remove_change_request(&mut self, request: &ChangeRequest) -> Result<()> {
-        self.write("DELETE FROM change_requests WHERE id = $1", &[int(request.number)]).await
+        let sql = "DELETE FROM change_requests WHERE id = $1";
+        self.write(own(&request.info.id), Table::ChangeRequests.any(), sql, vec![int(request.number)]).await
     }
 }

@@ -13,9 +13,11 @@ use crate::model::{
     value::{page::Page, text::ClientId},
 };
 use crate::store::{
-    conn::{Row, int, page_limit, text},
     error::{Result, StoreError},
     handle::Store,
+    plan::Plan,
+    statement::{Claim, Table},
+    value::{Row, int, page_limit, text},
 };
 
 impl Store {
@@ -24,12 +26,12 @@ impl Store {
     }
 
     pub async fn count_delivery(&self, registrar: &ClientId, head: &Head) -> Result<()> {
-        if self.pool.is_postgres() {
+        if self.is_shared() {
             // A row that is locked is on its way out of the queue.
             let sql = "UPDATE messages SET deliveries = deliveries + 1 WHERE registrar = $1
                 AND id = (SELECT id FROM messages WHERE registrar = $1 AND id = $2 FOR UPDATE SKIP LOCKED)
                 AND set_config('synchronous_commit', 'off', true) = 'off'";
-            return self.read().await?.rows(sql, &[text(registrar), int(head.id)]).await.map(drop);
+            return self.read().await?.rows(sql, vec![text(registrar), int(head.id)]).await.map(drop);
         }
         let mut unstored = self.unstored();
         let (_, count) = unstored.entry(head.id).or_insert((registrar.clone(), 0));
@@ -46,7 +48,13 @@ impl Store {
             Box::pin(async move {
                 for (id, (registrar, count)) in &counts {
                     let sql = "UPDATE messages SET deliveries = $3 WHERE registrar = $1 AND id = $2";
-                    tx.write(sql, &[text(registrar), int(*id), int(*count)]).await?;
+                    tx.write(
+                        Claim::Everything,
+                        Table::Messages.any(),
+                        sql,
+                        vec![text(registrar), int(*id), int(*count)],
+                    )
+                    .await?;
                 }
                 Ok::<_, StoreError>(counts)
             })
@@ -58,9 +66,12 @@ impl Store {
 
     /// Takes a message from the registrar's queue, and gives the number left if it was there.
     pub async fn ack(&self, registrar: &ClientId, id: i64) -> Result<Option<i64>> {
-        let (registrar, count) = (registrar.clone(), self.unstored().get(&id).map_or(0, |(_, count)| *count));
-        let left =
-            self.write(move |tx| Box::pin(async move { tx.dequeue(&registrar, id, count).await })).await?;
+        let (owner, count) = (registrar.clone(), self.unstored().get(&id).map_or(0, |(_, count)| *count));
+        let mut plan = Plan::default();
+        plan.dequeue(registrar, id);
+        let left = self
+            .write_beside(plan, move |tx| Box::pin(async move { tx.dequeue(&owner, id, count).await }))
+            .await?;
         if left.is_some() {
             self.unstored().remove(&id);
         }
@@ -73,7 +84,7 @@ impl Store {
                 WHERE registrar IN (SELECT id FROM registrars) AND id = $1
             UNION ALL SELECT id, registrar, deliveries, data, 1 FROM acked WHERE id = $1";
         let unstored = self.unstored().clone();
-        self.read().await?.row(sql, &[int(id)]).await?.map(|row| tracked(&row, &unstored)).transpose()
+        self.read().await?.row(sql, vec![int(id)]).await?.map(|row| tracked(&row, &unstored)).transpose()
     }
 
     /// A registrar's messages that wait, or those that it has acked.
@@ -95,19 +106,20 @@ impl Store {
             }
         };
         let unstored = self.unstored().clone();
-        let rows = self.read().await?.rows(sql, &[text(registrar), int(after), page_limit(limit)]).await?;
+        let rows =
+            self.read().await?.sweep(sql, vec![text(registrar), int(after), page_limit(limit)]).await?;
         let items = rows.iter().map(|row| tracked(row, &unstored)).collect::<Result<_>>()?;
         Ok(Page::new(items, limit, |it: &Tracked| it.id.to_string()))
     }
 }
 
 fn tracked(row: &Row, unstored: &HashMap<i64, (ClientId, i64)>) -> Result<Tracked> {
-    let id = row.get(0)?;
+    let id = row.int(0)?;
     Ok(Tracked {
         id,
-        registrar: serde_json::from_value(row.get::<&str>(1)?.into())?,
-        deliveries: row.get::<i64>(2)?.max(unstored.get(&id).map_or(0, |(_, count)| *count)),
+        registrar: serde_json::from_value(row.text(1)?.into())?,
+        deliveries: row.int(2)?.max(unstored.get(&id).map_or(0, |(_, count)| *count)),
         message: row.document(3)?,
-        is_acked: row.get::<i64>(4)? == 1,
+        is_acked: row.int(4)? == 1,
     })
 }

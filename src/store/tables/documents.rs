@@ -3,9 +3,12 @@
 use serde::{Serialize, de::DeserializeOwned};
 
 use crate::store::{
-    conn::{Conn, text},
+    conn::Conn,
     error::Result,
+    plan::Plan,
+    statement::{Claim, Class, Read, Table},
     tx::Tx,
+    value::{json, text},
 };
 
 #[derive(Clone, Copy)]
@@ -16,13 +19,27 @@ pub enum Shelf {
     Answers,
 }
 
+fn lookup(shelf: Shelf, name: &str) -> Read<'_> {
+    let (sql, table, claim) = match shelf {
+        Shelf::Settings => ("SELECT data FROM settings WHERE name = $1", Table::Settings, Claim::Nothing),
+        Shelf::Answers => ("SELECT data FROM answers WHERE name = $1", Table::Answers, own_answer(name)),
+    };
+    Read { sql, args: vec![text(name)], rows: vec![table.any()], claim }
+}
+
+fn own_answer(name: &str) -> Claim<'_> {
+    Claim::Own(Class::Answer, "", name)
+}
+
+impl Plan {
+    pub fn answer(&mut self, name: &str) {
+        self.read(lookup(Shelf::Answers, name));
+    }
+}
+
 impl Conn {
     pub async fn shelved<T: DeserializeOwned>(&mut self, shelf: Shelf, name: &str) -> Result<Option<T>> {
-        let sql = match shelf {
-            Shelf::Settings => "SELECT data FROM settings WHERE name = $1",
-            Shelf::Answers => "SELECT data FROM answers WHERE name = $1",
-        };
-        self.document(sql, &[text(name)]).await
+        self.document(lookup(shelf, name)).await
     }
 }
 
@@ -33,12 +50,16 @@ impl Tx {
         name: &str,
         document: &T,
     ) -> Result<()> {
-        let sql = match shelf {
-            Shelf::Settings => {
-                "INSERT INTO settings (name, data) VALUES ($1, $2) ON CONFLICT (name) DO UPDATE SET data = excluded.data"
+        let (claim, table, sql) = match shelf {
+            Shelf::Settings => (
+                Claim::Everything,
+                Table::Settings,
+                "INSERT INTO settings (name, data) VALUES ($1, $2) ON CONFLICT (name) DO UPDATE SET data = excluded.data",
+            ),
+            Shelf::Answers => {
+                (own_answer(name), Table::Answers, "INSERT INTO answers (name, data) VALUES ($1, $2)")
             }
-            Shelf::Answers => "INSERT INTO answers (name, data) VALUES ($1, $2)",
         };
-        self.write(sql, &[text(name), text(&serde_json::to_string(document)?)]).await
+        self.write(claim, table.any(), sql, vec![text(name), json(document)?]).await
     }
 }

@@ -5,30 +5,47 @@ use crate::model::{
     value::{key::Key, name::DomainName, page::Page},
 };
 use crate::store::{
-    conn::{Conn, int, page_limit, text},
+    conn::Conn,
     error::Result,
+    statement::Table,
+    tables::objects::own,
     tx::Tx,
+    value::{int, json, page_limit, text},
 };
 
 impl Conn {
     pub async fn history(&mut self, key: &Key, after: i64, limit: usize) -> Result<Page<(i64, Change)>> {
         let sql =
             "SELECT id, data FROM history WHERE kind = $1 AND name = $2 AND id > $3 ORDER BY id LIMIT $4";
-        self.numbered(sql, &[text(key.kind().into()), text(key.name()), int(after), page_limit(limit)], limit)
-            .await
+        self.numbered(
+            sql,
+            vec![text(key.kind().into()), text(key.name()), int(after), page_limit(limit)],
+            limit,
+        )
+        .await
     }
 }
 
 impl Tx {
     pub async fn record(&mut self, key: &Key, change: &Change) -> Result<()> {
-        let (id, data) = (self.next_change_id(), serde_json::to_string(change)?);
-        let sql = "INSERT INTO history (id, kind, name, data) VALUES ($1, $2, $3, $4)";
-        self.write(sql, &[int(id), text(key.kind().into()), text(key.name()), text(&data)]).await
+        let args = vec![int(self.next_change_id()), text(key.kind().into()), text(key.name()), json(change)?];
+        let (rows, sql) = match self.is_beside() {
+            // Two changes of one object draw their ids in turn.
+            true => (
+                Table::History.keyed(key.name()),
+                "INSERT INTO history (id, kind, name, data) VALUES ($1 + nextval('change_ids'), $2, $3, $4)",
+            ),
+            false => (
+                Table::History.new_rows(),
+                "INSERT INTO history (id, kind, name, data) VALUES ($1, $2, $3, $4)",
+            ),
+        };
+        self.write(own(key), rows, sql, args).await
     }
 
     /// Takes a renamed host's history along.
     pub async fn move_history(&mut self, from: &DomainName, to: &DomainName) -> Result<()> {
         let sql = "UPDATE history SET name = $2 WHERE kind = 'host' AND name = $1";
-        self.write(sql, &[text(from), text(to)]).await
+        self.write(own(&Key::Host(from.clone())), Table::History.any(), sql, vec![text(from), text(to)]).await
     }
 }

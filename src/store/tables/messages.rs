@@ -5,13 +5,37 @@ use crate::model::{
     value::{page::Page, text::ClientId},
 };
 use crate::store::{
-    conn::{Conn, int, page_limit, text},
+    conn::Conn,
     error::Result,
+    plan::Plan,
+    statement::{Claim, Class, Read, Table},
     tx::Tx,
+    value::{int, json, page_limit, text},
 };
 
 /// An acked message is remembered until one that is this much younger is acked.
 const ACKED_KEPT: i64 = 100_000;
+
+/// It covers a queue's messages and its length.
+fn own_queue(registrar: &ClientId) -> Claim<'_> {
+    Claim::Own(Class::Queue, "", registrar)
+}
+
+fn queued(registrar: &ClientId, id: i64) -> Read<'_> {
+    Read {
+        sql: "SELECT (SELECT queued - 1 FROM registrars WHERE id = $1), deliveries, data
+            FROM messages WHERE registrar = $1 AND id = $2",
+        args: vec![text(registrar), int(id)],
+        rows: vec![Table::Messages.any(), Table::Registrars.any()],
+        claim: own_queue(registrar),
+    }
+}
+
+impl Plan {
+    pub(super) fn dequeue(&mut self, registrar: &ClientId, id: i64) {
+        self.read(queued(registrar, id));
+    }
+}
 
 impl Conn {
     pub async fn head(&mut self, registrar: &ClientId, newest: bool) -> Result<Option<Head>> {
@@ -25,12 +49,12 @@ impl Conn {
                 FROM messages WHERE registrar = $1 ORDER BY id DESC LIMIT 1"
             }
         };
-        let Some(row) = self.row(sql, &[text(registrar)]).await? else { return Ok(None) };
+        let Some(row) = self.row(sql, vec![text(registrar)]).await? else { return Ok(None) };
         Ok(Some(Head {
-            id: row.get(0)?,
-            count: row.get(1)?,
+            id: row.int(0)?,
+            count: row.int(1)?,
             message: row.document(2)?,
-            deliveries: row.get(3)?,
+            deliveries: row.int(3)?,
         }))
     }
 
@@ -41,52 +65,60 @@ impl Conn {
         limit: usize,
     ) -> Result<Page<(i64, Message)>> {
         let sql = "SELECT id, data FROM messages WHERE registrar = $1 AND id > $2 ORDER BY id LIMIT $3";
-        self.numbered(sql, &[text(registrar), int(after), page_limit(limit)], limit).await
+        self.numbered(sql, vec![text(registrar), int(after), page_limit(limit)], limit).await
     }
 }
 
 impl Tx {
     /// Gives the messages' ids.
     pub async fn enqueue(&mut self, registrar: &ClientId, messages: &[Message]) -> Result<Vec<i64>> {
-        let mut ids = Vec::new();
-        for message in messages {
-            let id = self.next_message_id();
-            self.put_message(registrar, id, message).await?;
-            ids.push(id);
+        let count = messages.len().try_into().unwrap_or_default();
+        let ids = self.next_message_ids(own_queue(registrar), count).await?;
+        for (id, message) in ids.iter().zip(messages) {
+            self.put_message(registrar, *id, message).await?;
         }
-        let count = int(ids.len().try_into().unwrap_or_default());
-        self.write("UPDATE registrars SET queued = queued + $2 WHERE id = $1", &[text(registrar), count])
-            .await?;
-        Ok(ids)
+        self.lengthen(registrar, count).await.map(|()| ids)
+    }
+
+    async fn lengthen(&mut self, registrar: &ClientId, by: i64) -> Result<()> {
+        let (sql, rows) = (
+            "UPDATE registrars SET queued = queued + $2 WHERE id = $1",
+            Table::Registrars.keyed(&**registrar),
+        );
+        self.write(own_queue(registrar), rows, sql, vec![text(registrar), int(by)]).await
     }
 
     /// It leaves the queue's length for [`Self::count_queues`] to set.
     pub async fn put_message(&mut self, registrar: &ClientId, id: i64, message: &Message) -> Result<()> {
         let sql = "INSERT INTO messages (id, registrar, data) VALUES ($1, $2, $3)";
-        self.write(sql, &[int(id), text(registrar), text(&serde_json::to_string(message)?)]).await
+        let args = vec![int(id), text(registrar), json(message)?];
+        self.write(own_queue(registrar), Table::Messages.new_rows(), sql, args).await
     }
 
     pub async fn count_queues(&mut self) -> Result<()> {
         let sql =
             "UPDATE registrars SET queued = (SELECT count(*) FROM messages WHERE registrar = registrars.id)";
-        self.rows(sql, &[]).await.map(drop)
+        self.write_widely(sql, Vec::new()).await
     }
 
     /// Gives the number of messages left, or `None` if the queue has no such message. It is
     /// remembered as sent `deliveries` times, unless more have been stored.
     pub async fn dequeue(&mut self, registrar: &ClientId, id: i64, deliveries: i64) -> Result<Option<i64>> {
-        let sql = "SELECT (SELECT queued - 1 FROM registrars WHERE id = $1), deliveries, data
-            FROM messages WHERE registrar = $1 AND id = $2";
-        let args = [text(registrar), int(id)];
-        let Some(row) = self.row(sql, &args).await? else { return Ok(None) };
-        self.write("DELETE FROM messages WHERE registrar = $1 AND id = $2", &args).await?;
-        self.write("UPDATE registrars SET queued = queued - 1 WHERE id = $1", &[text(registrar)]).await?;
+        let Some(row) = self.read(queued(registrar, id)).await?.pop() else { return Ok(None) };
+        let (queue, sql) = (own_queue(registrar), "DELETE FROM messages WHERE registrar = $1 AND id = $2");
+        self.write(queue, Table::Messages.any(), sql, vec![text(registrar), int(id)]).await?;
+        self.lengthen(registrar, -1).await?;
         let sql = "INSERT INTO acked (id, registrar, deliveries, data) VALUES ($1, $2, $3, $4)";
-        self.write(sql, &[int(id), text(registrar), int(deliveries.max(row.get(1)?)), text(row.get(2)?)])
-            .await?;
+        let args = vec![int(id), text(registrar), int(deliveries.max(row.int(1)?)), text(row.text(2)?)];
+        self.write(queue, Table::Acked.new_rows(), sql, args).await?;
         if id % 256 == 0 {
-            self.write("DELETE FROM acked WHERE id < $1", &[int(id - ACKED_KEPT)]).await?;
+            // The ack of another queue may be at the same rows.
+            let sql = self.dialect(
+                "DELETE FROM acked WHERE id IN (SELECT id FROM acked WHERE id < $1 FOR UPDATE SKIP LOCKED)",
+                "DELETE FROM acked WHERE id < $1",
+            );
+            self.write(Claim::Nothing, Table::Acked.any(), sql, vec![int(id - ACKED_KEPT)]).await?;
         }
-        row.get(0).map(Some)
+        row.int(0).map(Some)
     }
 }

@@ -9,6 +9,7 @@ mod history;
 mod messages;
 pub mod objects;
 mod registrars;
+pub mod schedule;
 mod snapshots;
 mod waits;
 mod whole;

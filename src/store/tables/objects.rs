@@ -1,43 +1,57 @@
-//! Domains, hosts and contacts, the links between them, and when each next falls due.
+//! Domains, hosts and contacts, and the links between them.
+//!
+//! A writer owns each object that it changes. It shares one that it links to, and the domain of each
+//! host that it has, so that whoever owns an object sees all of its links and hosts stand still.
 
-use crate::model::{
-    object::record::{Data, Object, Related},
-    value::{
-        key::{Key, Kind},
-        name::DomainName,
-        page::Page,
-        text::ClientId,
-        time::Time,
+use crate::{
+    model::{
+        object::record::{Data, Object, Related},
+        value::{
+            key::{Key, Kind},
+            name::DomainName,
+            page::Page,
+            text::ClientId,
+            time::Time,
+        },
+    },
+    store::{
+        conn::Conn,
+        error::{Result, StoreError},
+        plan::Plan,
+        statement::{Claim, Class, Read, Rows, Table},
+        tx::Tx,
+        value::{Row, Value, int, json, maybe_text, page_limit, text},
     },
 };
-use crate::store::{
-    conn::{Arg, Conn, Row, int, page_limit, text},
-    error::{Result, StoreError},
-    tx::Tx,
-};
 
-/// Selects objects with what is [`Related`] to each, in one round trip.
+/// Selects objects of a kind with what is [`Related`] to each, in one round trip.
 macro_rules! select_objects {
-    ($rest:literal) => {
-        concat!(
-            "SELECT o.data,
+    ($kind:expr, $rest:literal) => {
+        match $kind {
+            Kind::Domain => concat!(
+                "SELECT o.data, NULL, (SELECT string_agg(h.name, ' ') FROM objects h WHERE h.parent = o.name)
+                FROM objects o ",
+                $rest
+            ),
+            Kind::Host | Kind::Contact => concat!(
+                "SELECT o.data,
                 (SELECT l.domain FROM links l WHERE l.kind = o.kind AND l.name = o.name ORDER BY l.domain LIMIT 1),
-                (SELECT string_agg(h.name, ' ') FROM objects h WHERE o.kind = 'domain' AND h.parent = o.name),
-                (SELECT d.transferring FROM objects d WHERE d.kind = 'domain' AND d.name = o.parent)
-            FROM objects o ",
-            $rest
-        )
+                NULL, (SELECT d.transferring FROM objects d WHERE d.kind = 'domain' AND d.name = o.parent)
+                FROM objects o ",
+                $rest
+            ),
+        }
     };
 }
 
 fn object<T: Data>(row: &Row) -> Result<Object<T>> {
-    let hosts = row.get::<Option<&str>>(2)?.unwrap_or_default().split_terminator(' ');
+    let hosts = row.maybe_text(2).unwrap_or_default().split_terminator(' ');
     let mut subordinate_hosts = hosts.map(name).collect::<Result<Vec<_>>>()?;
     subordinate_hosts.sort();
     let related = Related {
-        linked: row.get::<Option<&str>>(1)?.is_some(),
+        linked: row.maybe_text(1).is_some(),
         subordinate_hosts,
-        superordinate_in_transfer: row.get::<Option<i64>>(3)? == Some(1),
+        superordinate_in_transfer: row.maybe_int(3) == Some(1),
     };
     Ok(Object { related, ..row.document(0)? })
 }
@@ -46,8 +60,29 @@ fn name(text: &str) -> Result<DomainName> {
     text.parse().map_err(|why| StoreError::Document(format!("a name {why}")))
 }
 
-fn key_args(key: &Key) -> [Arg<'_>; 2] {
-    [text(key.kind().into()), text(key.name())]
+fn key_args(key: &Key) -> Vec<Value> {
+    vec![text(key.kind().into()), text(key.name())]
+}
+
+pub(super) fn own(key: &Key) -> Claim<'_> {
+    Claim::Own(Class::Object, key.kind().into(), key.name())
+}
+
+fn share(kind: Kind, name: &str) -> Claim<'_> {
+    Claim::Share(Class::Object, kind.into(), name)
+}
+
+fn by_name<'a>(kind: Kind, name: &str, claim: Claim<'a>) -> Read<'a> {
+    let sql = select_objects!(kind, "WHERE o.kind = $1 AND o.name = $2");
+    let mut rows = vec![Table::Objects.any()];
+    rows.extend((kind != Kind::Domain).then(|| Table::Links.any()));
+    Read { sql, args: vec![text(kind.into()), text(name)], rows, claim }
+}
+
+fn vacancy(key: &Key) -> Read<'_> {
+    let sql = "SELECT NULL FROM objects WHERE kind = $1 AND name = $2
+        UNION ALL SELECT name FROM objects WHERE $1 = 'domain' AND parent = $2";
+    Read { sql, args: key_args(key), rows: vec![Table::Objects.any()], claim: own(key) }
 }
 
 /// Which objects a list shows, in the order of their names.
@@ -65,29 +100,44 @@ impl<'a> Filter<'a> {
     }
 }
 
-#[derive(Clone, Copy)]
-pub enum DueKind {
-    Object(Kind),
-    ChangeRequest,
-    Maintenance,
-}
+impl Plan {
+    pub fn change(&mut self, key: &Key) {
+        self.read(by_name(key.kind(), key.name(), own(key)));
+    }
 
-/// What the clock comes to next.
-pub struct Due {
-    pub at: Time,
-    pub id: i64,
-    pub kind: DueKind,
-    pub name: String,
+    pub fn rely_on(&mut self, key: &Key) {
+        self.read(by_name(key.kind(), key.name(), share(key.kind(), key.name())));
+    }
+
+    pub fn create(&mut self, key: &Key) {
+        self.read(vacancy(key));
+        self.new_object();
+    }
 }
 
 impl Conn {
+    /// A writer holds the object until it commits, and may change it.
     pub async fn object<T: Data>(&mut self, name: &str) -> Result<Option<Object<T>>> {
-        let sql = select_objects!("WHERE o.kind = $1 AND o.name = $2");
-        self.row(sql, &[text(T::KIND.into()), text(name)]).await?.as_ref().map(object).transpose()
+        let read = || by_name(T::KIND, name, Claim::Own(Class::Object, T::KIND.into(), name));
+        let found: Option<Object<T>> = self.read(read()).await?.first().map(object).transpose()?;
+        if let Some(parent) = found.as_ref().and_then(|host| host.data.superordinate())
+            && self.claim(share(Kind::Domain, parent)).await?
+        {
+            // Until now, its domain could have gone into transfer.
+            self.session.forget();
+            return self.read(read()).await?.first().map(object).transpose();
+        }
+        Ok(found)
+    }
+
+    /// As `object`, but other writers may rely on it too, and link to it.
+    pub async fn shared_object<T: Data>(&mut self, name: &str) -> Result<Option<Object<T>>> {
+        self.read(by_name(T::KIND, name, share(T::KIND, name))).await?.first().map(object).transpose()
     }
 
     pub async fn object_by_id<T: Data>(&mut self, id: i64) -> Result<Option<Object<T>>> {
-        self.row(select_objects!("WHERE o.id = $1"), &[int(id)]).await?.as_ref().map(object).transpose()
+        let sql = select_objects!(T::KIND, "WHERE o.id = $1");
+        self.row(sql, vec![int(id)]).await?.as_ref().map(object).transpose()
     }
 
     pub async fn objects<T: Data>(&mut self, filter: Filter<'_>) -> Result<Page<Object<T>>> {
@@ -99,54 +149,63 @@ impl Conn {
         args.extend(filter.sponsor.map(|sponsor| text(sponsor)));
         let sql = match filter.sponsor {
             Some(_) => select_objects!(
+                T::KIND,
                 "WHERE o.sponsor = $5 AND o.kind = $1 AND o.name > $2
                 AND lower(o.name) LIKE $4 ESCAPE '!' ORDER BY o.name LIMIT $3"
             ),
             None => select_objects!(
+                T::KIND,
                 "WHERE o.kind = $1 AND o.name > $2
                 AND lower(o.name) LIKE $4 ESCAPE '!' ORDER BY o.name LIMIT $3"
             ),
         };
-        let objects = self.rows(sql, &args).await?.iter().map(object).collect::<Result<_>>()?;
+        let rows = if filter.search.is_empty() {
+            self.rows(sql, args).await?
+        } else {
+            self.sweep(sql, args).await?
+        };
+        let objects = rows.iter().map(object).collect::<Result<_>>()?;
         Ok(Page::new(objects, filter.limit, |object: &Object<T>| object.key().name().to_owned()))
     }
 
     /// The objects with a pending transfer. It reads the whole table.
     pub async fn in_transfer<T: Data>(&mut self) -> Result<Vec<Object<T>>> {
-        let sql = select_objects!("WHERE o.kind = $1 AND o.transferring = 1 ORDER BY o.id");
-        self.rows(sql, &[text(T::KIND.into())]).await?.iter().map(object).collect()
+        let sql = select_objects!(T::KIND, "WHERE o.kind = $1 AND o.transferring = 1 ORDER BY o.id");
+        self.sweep(sql, vec![text(T::KIND.into())]).await?.iter().map(object).collect()
     }
 
     /// Those of `names` that exist.
     pub async fn existing(&mut self, kind: Kind, names: &[&str]) -> Result<Vec<String>> {
         let rows = if let [only] = names {
-            self.rows(
+            let (sql, args) = (
                 "SELECT name FROM objects WHERE kind = $1 AND name = $2",
-                &[text(kind.into()), text(only)],
-            )
-            .await?
+                vec![text(kind.into()), text(only)],
+            );
+            self.read(Read { sql, args, rows: vec![Table::Objects.any()], claim: share(kind, only) }).await?
         } else {
             let sql = self.dialect(
                 "SELECT name FROM objects WHERE kind = $1 AND name = ANY (ARRAY(SELECT json_array_elements_text($2::json)))",
                 "SELECT name FROM objects WHERE kind = $1 AND name IN (SELECT value FROM json_each($2))",
             );
-            self.rows(sql, &[text(kind.into()), text(&serde_json::to_string(names)?)]).await?
+            self.rows(sql, vec![text(kind.into()), json(&names)?]).await?
         };
-        rows.iter().map(|row| row.get(0)).collect()
+        rows.iter().map(|row| row.string(0)).collect()
     }
 
     /// The hosts that lie under a name that is free, or `None` if it is taken.
     pub async fn vacancy(&mut self, key: &Key) -> Result<Option<Vec<DomainName>>> {
-        let sql = "SELECT NULL FROM objects WHERE kind = $1 AND name = $2
-            UNION ALL SELECT name FROM objects WHERE $1 = 'domain' AND parent = $2 ORDER BY 1";
-        let rows = self.rows(sql, &key_args(key)).await?;
-        rows.iter().map(|row| row.get::<Option<&str>>(0)?.map(name).transpose()).collect()
+        let rows = self.read(vacancy(key)).await?;
+        let mut hosts: Option<Vec<_>> =
+            rows.iter().map(|row| row.maybe_text(0).map(name).transpose()).collect::<Result<_>>()?;
+        hosts.iter_mut().for_each(|hosts| hosts.sort());
+        Ok(hosts)
     }
 
     /// The domains that use a host or contact.
     pub async fn users(&mut self, key: &Key) -> Result<Vec<DomainName>> {
         let sql = "SELECT domain FROM links WHERE kind = $1 AND name = $2 ORDER BY domain";
-        self.rows(sql, &key_args(key)).await?.iter().map(|row| name(row.get(0)?)).collect()
+        let read = Read { sql, args: key_args(key), rows: vec![Table::Links.any()], claim: own(key) };
+        self.read(read).await?.iter().map(|row| name(row.text(0)?)).collect()
     }
 }
 
@@ -157,93 +216,61 @@ impl Tx {
             VALUES ($1, $2, $3, $4, $5, $6, $7, $8)
             ON CONFLICT (id) DO UPDATE SET name = excluded.name, sponsor = excluded.sponsor, parent = excluded.parent,
                 due_at = excluded.due_at, transferring = excluded.transferring, data = excluded.data";
-        self.write_object(sql, object, due).await
+        self.write_object(sql, Table::Objects.any(), object, due).await
     }
 
     /// As `put`, for an object that is not there yet.
     pub async fn add<T: Data>(&mut self, object: &Object<T>, due: Option<Time>) -> Result<()> {
         let sql = "INSERT INTO objects (id, kind, name, sponsor, parent, due_at, transferring, data)
             VALUES ($1, $2, $3, $4, $5, $6, $7, $8)";
-        self.write_object(sql, object, due).await
+        self.write_object(sql, Table::Objects.new_rows(), object, due).await
     }
 
     async fn write_object<T: Data>(
         &mut self,
         sql: &'static str,
+        rows: Rows,
         object: &Object<T>,
         due: Option<Time>,
     ) -> Result<()> {
-        let (key, data) = (object.key(), serde_json::to_string(object)?);
-        let args = [
+        let (key, parent) = (object.key(), object.data.superordinate().map(|name| &**name));
+        let args = vec![
             int(object.id),
             text(T::KIND.into()),
             text(key.name()),
             text(&object.sponsor),
-            Arg::Text(object.data.superordinate().map(|name| &**name)),
-            Arg::Int(due.map(Time::millis)),
+            maybe_text(parent),
+            Value::Int(due.map(Time::millis)),
             int(object.pending_transfer().is_some().into()),
-            text(&data),
+            json(object)?,
         ];
+        if let Some(parent) = parent {
+            self.claim(share(Kind::Domain, parent)).await?;
+        }
         self.note_due(due);
-        self.write(sql, &args).await
+        self.write(own(&key), rows, sql, args).await
     }
 
     /// As `put`, for a change that leaves every other column, and so every index, as it is.
     pub async fn put_data<T: Data>(&mut self, object: &Object<T>) -> Result<()> {
-        self.write(
-            "UPDATE objects SET data = $2 WHERE id = $1",
-            &[int(object.id), text(&serde_json::to_string(object)?)],
-        )
-        .await
+        let (sql, args) = ("UPDATE objects SET data = $2 WHERE id = $1", vec![int(object.id), json(object)?]);
+        self.write(own(&object.key()), Table::Objects.any(), sql, args).await
     }
 
-    pub async fn remove(&mut self, id: i64) -> Result<()> {
-        self.write("DELETE FROM objects WHERE id = $1", &[int(id)]).await
+    pub async fn remove<T: Data>(&mut self, object: &Object<T>) -> Result<()> {
+        let sql = "DELETE FROM objects WHERE id = $1";
+        self.write(own(&object.key()), Table::Objects.any(), sql, vec![int(object.id)]).await
     }
 
     pub async fn set_link(&mut self, domain: &str, used: &Key, linked: bool) -> Result<()> {
-        let sql = match linked {
-            true => "INSERT INTO links (kind, name, domain) VALUES ($1, $2, $3)",
-            false => "DELETE FROM links WHERE kind = $1 AND name = $2 AND domain = $3",
+        let (claim, sql) = match linked {
+            true => (
+                share(used.kind(), used.name()),
+                "INSERT INTO links (kind, name, domain) VALUES ($1, $2, $3)",
+            ),
+            false => (own(used), "DELETE FROM links WHERE kind = $1 AND name = $2 AND domain = $3"),
         };
-        let [kind, name] = key_args(used);
-        self.write(sql, &[kind, name, text(domain)]).await
-    }
-
-    /// Finds what falls due first, and holds the clock at it. Ties go to the oldest.
-    pub async fn next_due(&mut self) -> Result<Option<Due>> {
-        let sql = "SELECT * FROM (
-                SELECT due_at, id, kind, name FROM objects WHERE due_at IS NOT NULL ORDER BY due_at, id LIMIT 1
-            ) o UNION ALL SELECT * FROM (
-                SELECT due_at, id, '', name FROM change_requests WHERE due_at IS NOT NULL ORDER BY due_at, id LIMIT 1
-            ) r UNION ALL SELECT * FROM (
-                SELECT due_at, 0, kind, name FROM entities WHERE due_at IS NOT NULL ORDER BY due_at, name LIMIT 1
-            ) e ORDER BY 1, 2 LIMIT 1";
-        let due = match self.row(sql, &[]).await? {
-            Some(row) => Some(Due {
-                at: Time::from_millis(row.get(0)?),
-                id: row.get(1)?,
-                kind: match row.get::<&str>(2)? {
-                    "" => DueKind::ChangeRequest,
-                    kind => kind.parse().map_or(DueKind::Maintenance, DueKind::Object),
-                },
-                name: row.get(3)?,
-            }),
-            None => None,
-        };
-        self.set_next_due(due.as_ref().map(|due| due.at));
-        Ok(due)
-    }
-
-    pub async fn unschedule(&mut self, due: &Due) -> Result<()> {
-        let sql = match due.kind {
-            DueKind::Object(_) => "UPDATE objects SET due_at = NULL WHERE id = $1",
-            DueKind::ChangeRequest => "UPDATE change_requests SET due_at = NULL WHERE id = $1",
-            DueKind::Maintenance => {
-                let sql = "UPDATE entities SET due_at = NULL WHERE kind = 'maintenance' AND name = $1";
-                return self.write(sql, &[text(&due.name)]).await;
-            }
-        };
-        self.write(sql, &[int(due.id)]).await
+        let args = vec![text(used.kind().into()), text(used.name()), text(domain)];
+        self.write(claim, Table::Links.keyed((used.name(), domain)), sql, args).await
     }
 }

@@ -2,28 +2,50 @@
 
 use crate::model::{
     registrar::Registrar,
-    value::{page::Page, text::ClientId},
+    value::{key::Key, page::Page, text::ClientId},
 };
 use crate::store::{
-    conn::{Conn, Row, page_limit, text},
+    conn::Conn,
     error::Result,
+    plan::Plan,
+    statement::{Claim, Read, Table},
     tx::Tx,
+    value::{Row, json, page_limit, text},
 };
 
 fn with_queue_length(row: &Row) -> Result<(Registrar, i64)> {
-    Ok((row.document(0)?, row.get(1)?))
+    Ok((row.document(0)?, row.int(1)?))
+}
+
+/// Only the length of its queue can change while writers run side by side.
+fn by_id(id: &str) -> Read<'static> {
+    let sql = "SELECT data, queued FROM registrars WHERE id = $1";
+    Read { sql, args: vec![text(id)], rows: vec![Table::Registrars.keyed(id)], claim: Claim::Nothing }
+}
+
+impl Plan {
+    pub fn registrar(&mut self, id: &ClientId) {
+        self.read(by_id(id));
+    }
+
+    pub fn sponsor_of(&mut self, key: &Key) {
+        let sql = "SELECT data, queued, id FROM registrars
+            WHERE id = (SELECT sponsor FROM objects WHERE kind = $1 AND name = $2)";
+        self.read_for(sql, vec![text(key.kind().into()), text(key.name())], |row| {
+            row.maybe_text(2).map(by_id)
+        });
+    }
 }
 
 impl Conn {
     /// A registrar, with the length of its queue.
     pub async fn registrar(&mut self, id: &ClientId) -> Result<Option<(Registrar, i64)>> {
-        let row = self.row("SELECT data, queued FROM registrars WHERE id = $1", &[text(id)]).await?;
-        row.as_ref().map(with_queue_length).transpose()
+        self.read(by_id(id)).await?.first().map(with_queue_length).transpose()
     }
 
     pub async fn registrars(&mut self, after: &str, limit: usize) -> Result<Page<(Registrar, i64)>> {
         let sql = "SELECT data, queued FROM registrars WHERE id > $1 ORDER BY id LIMIT $2";
-        let rows = self.rows(sql, &[text(after), page_limit(limit)]).await?;
+        let rows = self.rows(sql, vec![text(after), page_limit(limit)]).await?;
         let registrars = rows.iter().map(with_queue_length).collect::<Result<_>>()?;
         Ok(Page::new(registrars, limit, |(registrar, _)| registrar.id.to_string()))
     }
@@ -34,6 +56,12 @@ impl Tx {
         self.revise();
         let sql = "INSERT INTO registrars (id, queued, data) VALUES ($1, 0, $2)
             ON CONFLICT (id) DO UPDATE SET data = excluded.data";
-        self.write(sql, &[text(&registrar.id), text(&serde_json::to_string(registrar)?)]).await
+        self.write(
+            Claim::Everything,
+            Table::Registrars.keyed(&*registrar.id),
+            sql,
+            vec![text(&registrar.id), json(registrar)?],
+        )
+        .await
     }
 }

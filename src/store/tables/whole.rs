@@ -5,27 +5,20 @@ use crate::model::{
     value::{key::Key, page::Page, text::ClientId},
 };
 use crate::store::{
-    conn::{Conn, int, page_limit, text},
+    conn::Conn,
     error::Result,
+    statement::Table,
+    tables::objects::own,
     tx::Tx,
+    value::{int, page_limit, text},
 };
 
 impl Conn {
-    /// From here on, every read is of this one moment. Writers go on meanwhile.
-    pub async fn freeze(&mut self) -> Result<()> {
-        let begin = self.dialect("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY", "BEGIN");
-        self.begin(begin, "SELECT 1 FROM registry").await.map(drop)
-    }
-
-    pub async fn thaw(mut self) -> Result<()> {
-        self.end(false).await
-    }
-
     /// How many objects, change requests, messages, changes and entities there are.
     pub async fn count_records(&mut self) -> Result<i64> {
         let sql = "SELECT (SELECT count(*) FROM objects) + (SELECT count(*) FROM change_requests)
             + (SELECT count(*) FROM messages) + (SELECT count(*) FROM history) + (SELECT count(*) FROM entities)";
-        self.row(sql, &[]).await?.map_or(Ok(0), |row| row.get(0))
+        self.sweep(sql, Vec::new()).await?.first().map_or(Ok(0), |row| row.int(0))
     }
 
     /// Changes, oldest first, each under the name that its object has or last had.
@@ -34,8 +27,8 @@ impl Conn {
             "SELECT id, name, data FROM history WHERE id > $1 ORDER BY id LIMIT $2",
             "SELECT rowid, name, data FROM history WHERE rowid > $1 ORDER BY rowid LIMIT $2",
         );
-        let rows = self.rows(sql, &[int(after), page_limit(limit)]).await?;
-        let items = rows.iter().map(|row| Ok((row.get(0)?, row.get(1)?, row.document(2)?)));
+        let rows = self.rows(sql, vec![int(after), page_limit(limit)]).await?;
+        let items = rows.iter().map(|row| Ok((row.int(0)?, row.string(1)?, row.document(2)?)));
         Ok(Page::new(items.collect::<Result<_>>()?, limit, |(id, ..)| id.to_string()))
     }
 
@@ -43,7 +36,7 @@ impl Conn {
     pub async fn dangling_link(&mut self) -> Result<Option<(String, String)>> {
         let sql = "SELECT kind, name FROM links l
             WHERE NOT EXISTS (SELECT 1 FROM objects o WHERE o.kind = l.kind AND o.name = l.name) LIMIT 1";
-        self.row(sql, &[]).await?.map(|row| Ok((row.get(0)?, row.get(1)?))).transpose()
+        self.sweep(sql, Vec::new()).await?.first().map(|row| Ok((row.string(0)?, row.string(1)?))).transpose()
     }
 }
 
@@ -61,7 +54,7 @@ impl Tx {
             "DELETE FROM answers",
             "DELETE FROM entities",
         ] {
-            self.write(sql, &[]).await?;
+            self.write_widely(sql, Vec::new()).await?;
         }
         self.restart();
         Ok(())
@@ -76,16 +69,13 @@ impl Tx {
             "DELETE FROM change_requests WHERE sponsor = $1",
             "DELETE FROM entities WHERE owner = $1",
         ] {
-            self.write(sql, &[text(id)]).await?;
+            self.write_widely(sql, vec![text(id)]).await?;
         }
         Ok(())
     }
 
     pub async fn clear_history(&mut self, key: &Key) -> Result<()> {
-        self.write(
-            "DELETE FROM history WHERE kind = $1 AND name = $2",
-            &[text(key.kind().into()), text(key.name())],
-        )
-        .await
+        let sql = "DELETE FROM history WHERE kind = $1 AND name = $2";
+        self.write(own(key), Table::History.any(), sql, vec![text(key.kind().into()), text(key.name())]).await
     }
 }

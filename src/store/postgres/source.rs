@@ -7,36 +7,46 @@ use sqlx::{
 };
 
 /// Clients give up on an answer after five seconds, so they hear of an outage before that.
-pub(super) const POSTGRES_WAIT: Duration = Duration::from_secs(4);
+pub(in crate::store) const POSTGRES_WAIT: Duration = Duration::from_secs(4);
 
 /// Every query has an index for it. Left to its statistics, Postgres can keep a plan that it made
 /// while a table was small through a load that makes it large. The penalty on the scans that
 /// remain would in turn set off the JIT compiler. The time-out frees the locks of a server that
-/// has stalled between two statements.
-const SETTINGS: [&str; 3] =
-    ["enable_seqscan = off", "jit = off", "idle_in_transaction_session_timeout = '10s'"];
+/// has stalled between two statements. Each statement must see what a lock's last holder committed.
+const SETTINGS: [&str; 5] = [
+    "enable_seqscan = off",
+    "plan_cache_mode = force_generic_plan",
+    "jit = off",
+    "idle_in_transaction_session_timeout = '10s'",
+    "default_transaction_isolation = 'read committed'",
+];
+
+/// Statements that are sent together are prepared together, so there are many.
+const PREPARED_STATEMENTS: usize = 256;
 
 /// Ends the sessions that hold another up while Postgres waits for their server. The time-out above
-/// misses a server that stalled half way through a statement or its answer.
-pub(super) const EVICT_STALLED: &str = "SELECT pg_terminate_backend(pid) FROM pg_stat_activity
+/// misses one that stalled outside a transaction, or half way through a statement or its answer.
+pub(in crate::store) const EVICT_STALLED: &str = "SELECT pg_terminate_backend(pid) FROM pg_stat_activity
     WHERE application_name = 'epp-sandbox' AND datname = current_database() AND wait_event_type = 'Client'
     AND state_change < now() - interval '10 seconds'
     AND pid IN (SELECT unnest(pg_blocking_pids(pid)) FROM pg_stat_activity WHERE wait_event_type = 'Lock')";
 
 #[derive(Clone)]
-pub(super) struct Postgres {
+pub(in crate::store) struct Postgres {
     pub options: PgConnectOptions,
     durable: bool,
     /// Each transaction may run in another session, so nothing can be kept in one.
     pub is_pooled: bool,
+    /// The high half of each lock's key, which keeps the sandboxes of one database apart.
+    pub lock_space: i64,
 }
 
 impl Postgres {
-    pub fn new(options: &PgConnectOptions, durable: bool, prepared_statements: usize) -> Self {
+    pub fn new(options: &PgConnectOptions, durable: bool) -> Self {
         // PgBouncer refuses a connection that comes with `extra_float_digits` or `options`.
         let options = options.clone().application_name("epp-sandbox").extra_float_digits(None);
-        let options = options.statement_cache_capacity(prepared_statements).disable_statement_logging();
-        Self { options, durable, is_pooled: false }
+        let options = options.statement_cache_capacity(PREPARED_STATEMENTS).disable_statement_logging();
+        Self { options, durable, is_pooled: false, lock_space: 0 }
     }
 
     pub fn pooled(self) -> Self {

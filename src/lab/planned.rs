@@ -32,7 +32,7 @@ use crate::{
 /// An action on one object, or a create.
 pub struct Planned {
     actor: Actor,
-    command: Box<dyn FnOnce(Time) -> Command + Send>,
+    command: Arc<dyn Fn(Time) -> Command + Send + Sync>,
 }
 
 impl Planned {
@@ -41,15 +41,15 @@ impl Planned {
         let command = make(key).ok_or_else(|| {
             Code::NotFound.because(format!("{} is an action on a {}", action.name, action.kind))
         })?;
-        Ok(Self { actor, command: Box::new(|_| command) })
+        Ok(Self { actor, command: Arc::new(move |_| command.clone()) })
     }
 
     pub fn create(kind: Kind, mut fields: Fields, now: Time) -> Result<Self> {
-        fn draft<D: Draft + DeserializeOwned>(
+        fn draft<D: Draft + DeserializeOwned + Clone + Sync>(
             fields: Fields,
-        ) -> Result<Box<dyn FnOnce(Time) -> Command + Send>> {
+        ) -> Result<Arc<dyn Fn(Time) -> Command + Send + Sync>> {
             let draft: D = read(fields)?;
-            Ok(Box::new(|now| draft.command(now)))
+            Ok(Arc::new(move |now| draft.clone().command(now)))
         }
         let actor = actions::actor(&mut fields, OPERATOR, Some("Registry create"))?;
         let command = match kind {

@@ -22,7 +22,7 @@ pub enum Ask {
     ChangeRequest(ChangeRequestId, ChangeRequestCommand),
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct ApplicationRef {
     pub id: String,
     pub name: DomainName,

@@ -92,7 +92,7 @@ impl ChangeRequest {
 }
 
 /// In an update, what is absent stays as it is.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Attributes {
     pub priority: Option<Priority>,
     pub categories: Vec<String>,
@@ -100,7 +100,7 @@ pub struct Attributes {
 }
 
 /// What a registrar can do to one change request.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum ChangeRequestCommand {
     Create { priority: Priority, categories: Vec<String>, description: Description },
     Update(Attributes),

@@ -31,7 +31,7 @@ use crate::{
             text::{ClientId, TrId},
         },
     },
-    store::Work,
+    store::{Plan, Work},
 };
 
 impl Registry {
@@ -46,12 +46,17 @@ impl Registry {
         let outcome = match ask {
             Ask::Query(query) => return self.answer_query(client, query, riders).await,
             Ask::Command(command) => {
-                return self.billed(actor(), command.object(), riders, |flow| flow.execute(*command)).await;
+                let plan = self.plan(&command, &actor());
+                return self
+                    .billed(actor(), plan, command.object(), riders, |flow| flow.execute(*command))
+                    .await;
             }
             Ask::ChangeRequest(id, ChangeRequestCommand::Link(command)) => {
+                let mut plan = self.plan(&command, &actor());
+                plan.change_request(&id);
                 let (key, link) = (command.object(), ChangeRequestCommand::Link(command));
                 return self
-                    .billed(actor(), key, riders, |flow| Box::pin(flow.change_request(id, link)))
+                    .billed(actor(), plan, key, riders, |flow| Box::pin(flow.change_request(id, link)))
                     .await;
             }
             Ask::ChangeRequest(id, command) => self.change_request(actor(), id, command).await?,
@@ -70,7 +75,9 @@ impl Registry {
                 let key = Key::Domain(asked.name.clone());
                 let update = if let ApplicationAsk::Update(update) = change { Some(*update) } else { None };
                 return self
-                    .billed(actor(), key, riders, |flow| Box::pin(flow.change_application(asked, update)))
+                    .billed(actor(), Plan::default(), key, riders, |flow| {
+                        Box::pin(flow.change_application(asked, update))
+                    })
                     .await;
             }
             Ask::Maintenance(Some(id)) => Outcome::Maintenance(self.maintenance(&id).await?.into()),
@@ -130,17 +137,25 @@ impl Registry {
     }
 
     /// Runs a transform, and undoes it unless its cost is what the registrar agreed to.
-    async fn billed<F>(&self, actor: Actor, key: Key, riders: Riders, work: F) -> Result<(Outcome, Extras)>
+    async fn billed<F>(
+        &self,
+        actor: Actor,
+        plan: Plan,
+        key: Key,
+        riders: Riders,
+        work: F,
+    ) -> Result<(Outcome, Extras)>
     where
-        F: for<'f, 't> FnOnce(&'f mut Flow<'t>) -> Work<'f, Result<Outcome>> + Send + 'static,
+        F: for<'f, 't> FnOnce(&'f mut Flow<'t>) -> Work<'f, Result<Outcome>> + Clone + Send + 'static,
     {
-        self.transact(actor, move |flow| {
+        let agreement = riders.agreement;
+        self.transact_beside(actor, plan, move |flow| {
             Box::pin(async move {
                 let outcome = work(flow).await?;
                 if matches!(outcome, Outcome::Linked(_) | Outcome::Reviewed(_)) {
                     flow.charges.iter_mut().for_each(|charge| charge.is_delayed = true);
                 }
-                let mut bill = flow.settle_bill(&key, riders.agreement).await?;
+                let mut bill = flow.settle_bill(&key, agreement).await?;
                 if let (
                     Some(bill),
                     Outcome::TransferRequested(_, transfer) | Outcome::Transfer(_, transfer),

@@ -177,7 +177,7 @@ impl<'t> Flow<'t> {
     /// Loads an object that a command refers to in `field`, and that is to be put to use.
     pub async fn load_usable<T: Data>(&mut self, key: &Key, field: &'static str) -> Result<Object<T>> {
         let object: Object<T> =
-            self.tx.object(key.name()).await?.ok_or_else(|| key.missing().field(field))?;
+            self.tx.shared_object(key.name()).await?.ok_or_else(|| key.missing().field(field))?;
         object.require_live("new uses").map_err(|refusal| refusal.field(field))?;
         Ok(object)
     }
@@ -231,7 +231,7 @@ impl<'t> Flow<'t> {
             let reason = format!("the creation date is after the sandbox's time, {}", self.now);
             return Err(Code::Range.because(reason).field("created_at").into());
         }
-        let id = self.tx.next_object_id();
+        let id = self.tx.next_object_id().await?;
 
         let mut object = Object {
             id,

@@ -5,8 +5,9 @@ use std::{path::Path, sync::Arc};
 use tokio::sync::watch;
 
 use super::{
-    error::{Error, Result},
+    error::Result,
     flow::Flow,
+    forecast::forecast,
     passwords::Passwords,
     progress::Progress,
     seed::origins::{Origins, Seed},
@@ -14,7 +15,7 @@ use super::{
 };
 use crate::{
     model::{actor::Actor, command::Command, outcome::Outcome, policy::Policy, value::time::Time},
-    store::{Counters, Store, Work},
+    store::{Counters, Plan, Store, Tx, Work},
 };
 
 #[derive(Clone)]
@@ -81,22 +82,39 @@ impl Registry {
 
     /// Runs a registrar's command.
     pub async fn execute(&self, actor: Actor, command: Command) -> Result<Outcome> {
-        self.transact(actor, |flow| flow.execute(command)).await
+        let plan = self.plan(&command, &actor);
+        self.transact_beside(actor, plan, |flow| flow.execute(command)).await
     }
 
-    /// Commits `work`, and then runs whatever it made due at once.
+    /// It is left empty for a store that has no use for it.
+    pub(super) fn plan(&self, command: &Command, actor: &Actor) -> Plan {
+        let mut plan = Plan::default();
+        if self.store.writes_side_by_side() {
+            forecast(&mut plan, command, actor, &self.policy());
+        }
+        plan
+    }
+
+    /// Commits `work` while no other writer runs, and then runs whatever it made due at once.
     pub(super) async fn transact<T, F>(&self, actor: Actor, work: F) -> Result<T>
     where
         F: for<'f, 't> FnOnce(&'f mut Flow<'t>) -> Work<'f, Result<T>> + Send + 'static,
         T: Send + 'static,
     {
         let (value, due) = self.commit(actor, work).await?;
-        // The work is committed, so its answer stands. The ticker makes up for a failure here.
-        if let Some(now) = due
-            && let Err(error) = self.catch_up(Some(now)).await
-        {
-            tracing::warn!(%error, "due events were put off");
-        }
+        self.run_made_due(due).await;
+        Ok(value)
+    }
+
+    /// As `transact`, beside other writers. `work` may be undone and run again.
+    pub(super) async fn transact_beside<T, F>(&self, actor: Actor, plan: Plan, work: F) -> Result<T>
+    where
+        F: for<'f, 't> FnOnce(&'f mut Flow<'t>) -> Work<'f, Result<T>> + Clone + Send + 'static,
+        T: Send + 'static,
+    {
+        let setting = self.setting(actor);
+        let (value, ending) = self.store.write_beside(plan, move |tx| setting.run(tx, work)).await?;
+        self.run_made_due(self.note(ending)).await;
         Ok(value)
     }
 
@@ -106,28 +124,64 @@ impl Registry {
         F: for<'f, 't> FnOnce(&'f mut Flow<'t>) -> Work<'f, Result<T>> + Send + 'static,
         T: Send + 'static,
     {
-        let (configured, served, frozen) =
-            (self.configured.clone(), self.served.borrow().clone(), self.frozen);
-        let written = self.store.write(move |tx| {
-            Box::pin(async move {
-                let real = (!frozen).then(Time::real);
-                tx.reach(tx.clock().target(real));
-                let now = tx.clock().now(None);
-                let served = served.at(tx.current().revision, &configured, tx).await?;
-                let mut flow = Flow::new(tx, &configured, served.policy.clone(), actor, now);
-                let value = work(&mut flow).await?;
-                let state = flow.tx.current();
-                Ok::<_, Error>((
-                    value,
-                    flow.made_due.then_some(now),
-                    state,
-                    served.at(state.revision, &configured, flow.tx).await?,
-                ))
-            })
-        });
-        let (value, due, state, served) = written.await?;
-        self.note_served(served);
-        self.seen.send_replace(state);
-        Ok((value, due))
+        let setting = self.setting(actor);
+        let (value, ending) = self.store.write(move |tx| setting.run(tx, work)).await?;
+        Ok((value, self.note(ending)))
+    }
+
+    fn setting(&self, actor: Actor) -> Setting {
+        let served = self.served.borrow().clone();
+        Setting { configured: self.configured.clone(), served, frozen: self.frozen, actor }
+    }
+
+    fn note(&self, ending: Ending) -> Option<Time> {
+        self.note_served(ending.served);
+        self.seen.send_replace(ending.state);
+        ending.made_due
+    }
+
+    /// The work is committed, so its answer stands. The ticker makes up for a failure here.
+    async fn run_made_due(&self, due: Option<Time>) {
+        if due.is_some()
+            && let Err(error) = self.catch_up(due).await
+        {
+            tracing::warn!(%error, "due events were put off");
+        }
+    }
+}
+
+/// What a flow starts from.
+#[derive(Clone)]
+struct Setting {
+    configured: Arc<Policy>,
+    served: Served,
+    frozen: bool,
+    actor: Actor,
+}
+
+/// What a flow leaves behind.
+struct Ending {
+    made_due: Option<Time>,
+    state: Counters,
+    served: Served,
+}
+
+impl Setting {
+    fn run<T, F>(self, tx: &mut Tx, work: F) -> Work<'_, Result<(T, Ending)>>
+    where
+        F: for<'f, 't> FnOnce(&'f mut Flow<'t>) -> Work<'f, Result<T>> + Send + 'static,
+        T: Send + 'static,
+    {
+        let Self { configured, served, frozen, actor } = self;
+        Box::pin(async move {
+            tx.reach(tx.clock().target((!frozen).then(Time::real)));
+            let now = tx.clock().now(None);
+            let served = served.at(tx.current().revision, &configured, tx).await?;
+            let mut flow = Flow::new(tx, &configured, served.policy.clone(), actor, now);
+            let value = work(&mut flow).await?;
+            let (state, made_due) = (flow.tx.current(), flow.made_due.then_some(now));
+            let served = served.at(state.revision, &configured, flow.tx).await?;
+            Ok((value, Ending { made_due, state, served }))
+        })
     }
 }

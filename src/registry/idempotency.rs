@@ -1,5 +1,7 @@
 //! Answering a repeated request as the first was answered, without doing it again.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
 use super::{error::Result, flow::Flow, handle::Registry};
@@ -13,7 +15,7 @@ use crate::{
             time::Time,
         },
     },
-    store::{Shelf, Work},
+    store::{Plan, Shelf, Work},
 };
 
 #[derive(Clone)]
@@ -36,6 +38,23 @@ impl Idempotency {
         let key = if number == 0 { self.key.clone() } else { format!("{}\n{number}", self.key) };
         Self { key, fingerprint: self.fingerprint.clone() }
     }
+
+    /// The first answer, which `work` gives if there is none yet.
+    async fn answer<T, F>(self, flow: &mut Flow<'_>, work: F) -> Result<Result<T, Refusal>>
+    where
+        F: for<'f, 't> FnOnce(&'f mut Flow<'t>) -> Work<'f, Result<T>>,
+        T: Serialize + DeserializeOwned + Sync,
+    {
+        let Self { key, fingerprint } = self;
+        if let Some(first) = flow.tx.shelved::<Answer<serde_json::Value>>(Shelf::Answers, &key).await? {
+            return first.repeat(&fingerprint);
+        }
+        let mark = flow.mark();
+        let outcome = work(flow).await;
+        let answer = Answer { fingerprint, outcome: flow.settle_by(mark, outcome)? };
+        flow.tx.shelve(Shelf::Answers, &key, &answer).await?;
+        Ok(answer.outcome)
+    }
 }
 
 impl Registry {
@@ -44,9 +63,10 @@ impl Registry {
         &self,
         actor: Actor,
         key: Option<Idempotency>,
-        command: impl FnOnce(Time) -> Command + Send + 'static,
+        command: Arc<dyn Fn(Time) -> Command + Send + Sync>,
     ) -> Result<Receipt> {
-        self.transact_once(actor, key, |flow| {
+        let plan = self.plan(&command(self.recent_time()), &actor);
+        self.transact_once_beside(actor, plan, key, move |flow| {
             Box::pin(async move {
                 flow.execute(command(flow.now)).await?;
                 Ok(flow.receipt())
@@ -81,22 +101,25 @@ impl Registry {
         F: for<'f, 't> FnOnce(&'f mut Flow<'t>) -> Work<'f, Result<T>> + Send + 'static,
         T: Serialize + DeserializeOwned + Send + Sync + 'static,
     {
-        let Some(Idempotency { key, fingerprint }) = key else { return self.transact(actor, work).await };
-        let outcome = self.transact(actor, move |flow| {
-            Box::pin(async move {
-                if let Some(first) =
-                    flow.tx.shelved::<Answer<serde_json::Value>>(Shelf::Answers, &key).await?
-                {
-                    return first.repeat(&fingerprint);
-                }
-                let mark = flow.mark();
-                let outcome = work(flow).await;
-                let answer = Answer { fingerprint, outcome: flow.settle_by(mark, outcome)? };
-                flow.tx.shelve(Shelf::Answers, &key, &answer).await?;
-                Ok(answer.outcome)
-            })
-        });
-        Ok(outcome.await??)
+        let Some(key) = key else { return self.transact(actor, work).await };
+        Ok(self.transact(actor, move |flow| Box::pin(key.answer(flow, work))).await??)
+    }
+
+    /// As `transact_once`, beside other writers.
+    pub(super) async fn transact_once_beside<T, F>(
+        &self,
+        actor: Actor,
+        mut plan: Plan,
+        key: Option<Idempotency>,
+        work: F,
+    ) -> Result<T>
+    where
+        F: for<'f, 't> FnOnce(&'f mut Flow<'t>) -> Work<'f, Result<T>> + Clone + Send + 'static,
+        T: Serialize + DeserializeOwned + Send + Sync + 'static,
+    {
+        let Some(key) = key else { return self.transact_beside(actor, plan, work).await };
+        plan.answer(&key.key);
+        Ok(self.transact_beside(actor, plan, move |flow| Box::pin(key.answer(flow, work))).await??)
     }
 }
 

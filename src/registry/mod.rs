@@ -11,6 +11,7 @@ mod error;
 mod export;
 mod extension;
 mod flow;
+mod forecast;
 mod handle;
 mod idempotency;
 mod money;

@@ -16,13 +16,15 @@ use crate::model::{
         message::{Message, Queued},
         plain::plain_messages,
     },
-    value::{key::Key, text::ClientId},
+    value::{key::Key, text::ClientId, time::Time},
 };
 
 impl Flow<'_> {
     pub async fn insert<T: Data>(&mut self, object: &Object<T>) -> Result<()> {
-        self.save(object).await?;
-        self.relink(&object.key(), &[], &object.data.links()).await?;
+        let (links, due) = (object.data.links(), self.schedule(object));
+        let idle = self.idle_among(&links, &[]).await?;
+        self.tx.add(object, due).await?;
+        self.relink(&object.key(), &[], &links, &idle).await?;
         self.report(&object.key(), Effect::Created { after: object.info().into() }).await
     }
 
@@ -46,6 +48,8 @@ impl Flow<'_> {
         after: &Object<T>,
         how: Alteration,
     ) -> Result<()> {
+        let (old, new) = (before.data.links(), after.data.links());
+        let idle = self.idle_among(&new, &old).await?;
         let filing =
             |it: &Object<T>| (it.key(), it.sponsor.clone(), it.pending(), it.next_event(&self.policy));
         if filing(before) == filing(after) && !matches!(how, Alteration::Transfer(_)) {
@@ -53,7 +57,7 @@ impl Flow<'_> {
         } else {
             self.save(after).await?;
         }
-        self.relink(&after.key(), &before.data.links(), &after.data.links()).await?;
+        self.relink(&after.key(), &old, &new, &idle).await?;
         let shown = self.last_shown.take_if(|shown| shown.roid == before.roid);
         self.report(
             &after.key(),
@@ -67,26 +71,42 @@ impl Flow<'_> {
     }
 
     pub async fn remove<T: Data>(&mut self, object: &Object<T>, how: Purge) -> Result<()> {
-        self.tx.remove(object.id).await?;
-        self.relink(&object.key(), &object.data.links(), &[]).await?;
+        self.tx.remove(object).await?;
+        self.relink(&object.key(), &object.data.links(), &[], &[]).await?;
         self.report(&object.key(), Effect::Purged { how, before: object.info().into() }).await
     }
 
     /// Stores and schedules an object, and tells no one.
     pub async fn save<T: Data>(&mut self, object: &Object<T>) -> Result<()> {
-        let due = object.next_event(&self.policy).map(|(at, _)| at.max(self.now));
-        self.made_due |= due == Some(self.now);
+        let due = self.schedule(object);
         Ok(self.tx.put(object, due).await?)
     }
 
-    async fn relink(&mut self, domain: &Key, old: &[Key], new: &[Key]) -> Result<()> {
+    fn schedule<T: Data>(&mut self, object: &Object<T>) -> Option<Time> {
+        let due = object.next_event(&self.policy).map(|(at, _)| at.max(self.now));
+        self.made_due |= due == Some(self.now);
+        due
+    }
+
+    /// Those of the new links whose object may be on its way to a purge for want of use.
+    async fn idle_among(&mut self, links: &[Key], old: &[Key]) -> Result<Vec<Key>> {
+        let (mut idle, is_purged) = (Vec::new(), self.policy.purge_unused_after(None).is_some());
+        for key in links.iter().filter(|key| is_purged && !old.contains(key)) {
+            let is_used = for_kind!(key.kind(), T => {
+                self.tx.shared_object::<T>(key.name()).await?.is_some_and(|it| it.related.linked)
+            });
+            idle.extend((!is_used).then(|| key.clone()));
+        }
+        Ok(idle)
+    }
+
+    async fn relink(&mut self, domain: &Key, old: &[Key], new: &[Key], idle: &[Key]) -> Result<()> {
         let dropped = old.iter().filter(|key| !new.contains(key)).map(|key| (key, false));
         let added = new.iter().filter(|key| !old.contains(key)).map(|key| (key, true));
         let changes: Vec<_> = dropped.chain(added).collect();
         for (key, linked) in changes {
             self.tx.set_link(domain.name(), key, linked).await?;
-            // An object that is in use while no zone purges unused ones has nothing to reschedule.
-            if !linked || self.policy.purge_unused_after(None).is_some() {
+            if !linked || idle.contains(key) {
                 for_kind!(key.kind(), T => self.note_use::<T>(key).await)?;
             }
         }

@@ -11,6 +11,7 @@ use crate::model::{
     poll::message::{Content, Head, Message, Receipt},
     value::{page::Page, refusal::Code, text::ClientId},
 };
+use crate::store::Plan;
 
 impl Registry {
     /// The first message of a queue, or with `newest`, the last.
@@ -52,7 +53,9 @@ impl Registry {
         content: Content,
         key: Option<Idempotency>,
     ) -> Result<Receipt> {
-        self.transact_once(Actor::clock(), key, move |flow| {
+        let mut plan = Plan::default();
+        plan.registrar(&registrar);
+        self.transact_once_beside(Actor::clock(), plan, key, move |flow| {
             Box::pin(async move {
                 flow.tx.registrar(&registrar).await?.ok_or_else(|| unknown_registrar(&registrar))?;
                 flow.send(&registrar, &[Message { queued_at: flow.now, text, content }]).await?;

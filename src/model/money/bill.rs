@@ -30,7 +30,7 @@ pub struct Bill {
 }
 
 /// The fee that a transform says it will pay.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Agreement {
     pub currency: Option<Currency>,
     pub total: Amount,

@@ -21,6 +21,7 @@ use crate::model::{
         text::{ChangeRequestId, ClientId},
     },
 };
+use crate::store::Plan;
 
 /// Each link tries all the actions before it, so their number is bounded.
 const MAX_ACTIONS: usize = 100;
@@ -80,7 +81,9 @@ impl Registry {
         id: ChangeRequestId,
         command: ChangeRequestCommand,
     ) -> Result<Outcome> {
-        self.transact(actor, |flow| Box::pin(flow.change_request(id, command))).await
+        let mut plan = Plan::default();
+        plan.change_request(&id);
+        self.transact_beside(actor, plan, |flow| Box::pin(flow.change_request(id, command))).await
     }
 
     /// The operator's answer to a submitted request. An approved one may still end as `failed`.
@@ -91,7 +94,9 @@ impl Registry {
         id: ChangeRequestId,
         approve: bool,
     ) -> Result<(ChangeRequestInfo, Receipt)> {
-        self.transact_once(actor, key, move |flow| {
+        let mut plan = Plan::default();
+        plan.change_request(&id);
+        self.transact_once_beside(actor, plan, key, move |flow| {
             Box::pin(async move {
                 let info = if approve {
                     flow.approve_change_request(&id).await?
@@ -135,7 +140,8 @@ impl Flow<'_> {
                     failure: None,
                     actions: Vec::new(),
                 };
-                let request = ChangeRequest { number: self.tx.next_object_id(), info, commands: Vec::new() };
+                let request =
+                    ChangeRequest { number: self.tx.next_object_id().await?, info, commands: Vec::new() };
                 self.tx.put_change_request(&request).await?;
                 return Ok(Outcome::Done);
             }

@@ -88,7 +88,7 @@ impl Flow<'_> {
             balance: account.funds.balance,
             sv_trid: self.actor.trid.sv_trid.clone(),
         };
-        Ok(self.tx.put_entity(&entry).await?)
+        Ok(self.tx.put_dependent(&entry).await?)
     }
 
     pub async fn save_account(&mut self, before: &Account, after: &Account) -> Result<()> {

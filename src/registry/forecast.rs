@@ -1,0 +1,65 @@
+//! What a command can be expected to touch, so that Postgres can lock and read it in one round trip.
+//!
+//! A wrong forecast costs time, and changes no outcome.
+
+use crate::{
+    model::{
+        actor::Actor,
+        command::{Command, Origin},
+        extension::token::Allocation,
+        money::{account::Account, prices::Prices},
+        object::domain::{DomainContact, NameServer},
+        policy::Policy,
+        value::key::Key,
+        zone_policy::NsForm,
+    },
+    store::Plan,
+};
+
+pub fn forecast(plan: &mut Plan, command: &Command, actor: &Actor, policy: &Policy) {
+    let key = command.object();
+    let origin = match command {
+        Command::CreateDomain(origin, _)
+        | Command::CreateHost(origin, _)
+        | Command::CreateContact(origin, ..) => Some(origin),
+        _ => None,
+    };
+    if origin.is_some() {
+        plan.create(&key)
+    } else {
+        plan.change(&key)
+    }
+    match (actor.as_registrar(), origin) {
+        (Some(_), _) => {}
+        (None, Some(Origin { sponsor, .. })) => plan.registrar(sponsor),
+        (None, None) => plan.sponsor_of(&key),
+    }
+    if let Key::Host(name) = &key
+        && let Ok(Some(parent)) = policy.superordinate(name)
+    {
+        plan.rely_on(&Key::Domain(parent));
+    }
+    let Key::Domain(name) = &key else { return };
+    let zone = policy.for_domain(name);
+    let used = |ns: &[NameServer], contacts: &[DomainContact]| -> Vec<Key> {
+        let hosts =
+            ns.iter().filter(|_| zone.name_servers == NsForm::Objects).map(|it| Key::Host(it.name.clone()));
+        hosts.chain(contacts.iter().map(|it| Key::Contact(it.id.clone()))).collect()
+    };
+    let (linked, registrant) = match command {
+        Command::CreateDomain(_, new) => (used(&new.ns, &new.contacts), new.registrant.clone()),
+        Command::UpdateDomain(_, update) => {
+            used(&update.remove.ns, &update.remove.contacts).iter().for_each(|key| plan.change(key));
+            (used(&update.add.ns, &update.add.contacts), update.change.registrant.clone().flatten())
+        }
+        _ => Default::default(),
+    };
+    linked.into_iter().chain(registrant.map(Key::Contact)).for_each(|key| plan.rely_on(&key));
+    if origin.is_some() && policy.offers("allocation-token") {
+        plan.entity::<Allocation>(name);
+    }
+    let may_cost = zone.prices != Prices::default() && !matches!(command, Command::UpdateDomain(..));
+    if let Some(payer) = actor.as_registrar().filter(|_| may_cost || policy.offers_fees()) {
+        plan.entity::<Account>(payer);
+    }
+}

@@ -1,0 +1,47 @@
+//! What a writer expects to touch, so that one round trip can lock and read all of it.
+//!
+//! A plan is only a forecast. What it leaves out is locked and read when the writer comes to it.
+
+use super::{
+    error::{Again, StoreError},
+    postgres::locks::Locks,
+    statement::{Claim, Read},
+    value::{Row, Value},
+};
+
+/// Says which read a row answers, where that is known only from the row.
+pub(super) type Filing = fn(&Row) -> Option<Read<'static>>;
+
+#[derive(Clone, Default)]
+pub struct Plan {
+    pub(super) locks: Locks,
+    pub(super) reads: Vec<Read<'static>>,
+    /// By the place of their read.
+    pub(super) filings: Vec<(usize, Filing)>,
+    pub(super) needs_object_id: bool,
+    /// It asks for more locks than Postgres has room for.
+    pub(super) is_too_large: bool,
+}
+
+impl Plan {
+    pub(super) fn claim(&mut self, claim: Claim<'_>) {
+        self.is_too_large |= matches!(self.locks.add(claim, 0), Err(StoreError::Again(Again::Alone)));
+    }
+
+    pub(super) fn read(&mut self, Read { sql, args, rows, claim }: Read<'_>) {
+        self.claim(claim);
+        if !self.reads.iter().any(|it| it.sql == sql && it.args == args) {
+            self.reads.push(Read { sql, args, rows, claim: Claim::Nothing });
+        }
+    }
+
+    /// A read whose row is the answer to another.
+    pub(super) fn read_for(&mut self, sql: &'static str, args: Vec<Value>, filing: Filing) {
+        self.filings.push((self.reads.len(), filing));
+        self.reads.push(Read { sql, args, rows: Vec::new(), claim: Claim::Nothing });
+    }
+
+    pub fn new_object(&mut self) {
+        self.needs_object_id = true;
+    }
+}

@@ -1,0 +1,73 @@
+//! The locks of a writer that runs beside others. They are Postgres' advisory locks.
+//!
+//! A writer waits only for a lock that comes after all that it holds, so no circle of waits can form.
+//! An earlier one it takes only if that is free. If not, it starts again, and asks for all in order.
+
+use std::collections::BTreeMap;
+
+use crate::store::{
+    error::{Again, Result, StoreError},
+    statement::{Claim, Subject},
+    value::{Value, int, text},
+};
+
+/// Postgres has room for this many a connection, by default.
+const MOST: usize = 64;
+
+// A negative key stands for a shared lock.
+pub const WAIT: &str =
+    "SELECT count(CASE WHEN k < 0 THEN pg_advisory_lock_shared(-k) ELSE pg_advisory_lock(k) END)
+    FROM unnest($1::text::bigint[]) k";
+pub const TRY: &str = "SELECT 1 WHERE
+    CASE WHEN $1::bigint < 0 THEN pg_try_advisory_lock_shared(-$1) ELSE pg_try_advisory_lock($1) END";
+pub const RELEASE: &str = "SELECT pg_advisory_unlock_all()";
+/// Passes the session's locks to its transaction, whose commit then frees them.
+pub const HAND_OVER: &str = "SELECT pg_advisory_unlock_all() FROM unnest($1::text::bigint[]) k HAVING
+    count(CASE WHEN k < 0 THEN pg_advisory_xact_lock_shared(-k) ELSE pg_advisory_xact_lock(k) END) > 0";
+
+/// Subjects, and whether each is owned or shared.
+#[derive(Clone)]
+pub(in crate::store) struct Locks(BTreeMap<Subject, bool>);
+
+impl Default for Locks {
+    fn default() -> Self {
+        Self([(Subject::EVERYTHING, false)].into())
+    }
+}
+
+pub fn key(space: i64, subject: Subject, is_owned: bool) -> i64 {
+    (space << 32 | i64::from(subject.0)) * if is_owned { 1 } else { -1 }
+}
+
+impl Locks {
+    /// Adds a claim. Gives the statement that takes its lock, unless that is held already.
+    pub fn add(&mut self, claim: Claim<'_>, space: i64) -> Result<Option<(&'static str, Value)>> {
+        let (subject, is_owned) = match claim {
+            Claim::Nothing => return Ok(None),
+            Claim::Share(class, kind, name) => (class.subject(kind, name), false),
+            Claim::Own(class, kind, name) => (class.subject(kind, name), true),
+            Claim::Everything => return Err(StoreError::Again(Again::Alone)),
+        };
+        let held = self.0.get(&subject).copied();
+        if held >= Some(is_owned) {
+            return Ok(None);
+        }
+        let is_last = self.0.keys().next_back() < Some(&subject);
+        self.0.insert(subject, is_owned);
+        let key = key(space, subject, is_owned);
+        match held {
+            _ if self.0.len() > MOST => Err(StoreError::Again(Again::Alone)),
+            // Others who share an object link to it, so what was read of it may be out of date.
+            Some(_) => Err(StoreError::Again(Again::WithLocks)),
+            None if is_last => Ok(Some((WAIT, text(&format!("{{{key}}}"))))),
+            None => Ok(Some((TRY, int(key)))),
+        }
+    }
+
+    /// All keys in order, as an array.
+    pub fn keys(&self, space: i64) -> Value {
+        let keys: Vec<String> =
+            self.0.iter().map(|(it, owned)| key(space, *it, *owned).to_string()).collect();
+        text(&format!("{{{}}}", keys.join(",")))
+    }
+}

@@ -1,0 +1,135 @@
+//! SQLite, whose statements run in the thread that has the command.
+//!
+//! Nothing here may hold other sessions up. A run of statements gives way to them twice a
+//! millisecond, and before a statement that can take long, they are moved to another thread.
+
+use std::{
+    path::PathBuf,
+    time::{Duration, Instant},
+};
+
+use rusqlite::{Connection, ErrorCode, types::ValueRef};
+use tokio::runtime::{Handle, RuntimeFlavor};
+
+use super::{
+    error::{Result, STATEMENT_WAIT},
+    migrations,
+    value::{Row, Value},
+};
+
+const TURN: Duration = Duration::from_micros(500);
+const PREPARED_STATEMENTS: usize = 96;
+/// An import's write-ahead log is as large as the import, and is cut back to this.
+const KEPT_LOG_BYTES: u32 = 64 << 20;
+
+pub(super) enum Sqlite {
+    /// It lasts as long as its one connection.
+    Memory,
+    File {
+        path: PathBuf,
+        durable: bool,
+    },
+}
+
+impl Sqlite {
+    pub fn connect(&self) -> Result<SqliteLink> {
+        let connection = match self {
+            Self::Memory => {
+                let connection = Connection::open_in_memory()?;
+                connection.execute_batch("PRAGMA temp_store = memory")?;
+                migrations::SQLITE.iter().try_for_each(|(_, sql)| connection.execute_batch(sql))?;
+                connection
+            }
+            Self::File { path, durable } => {
+                let connection = Connection::open(path)?;
+                connection.busy_timeout(STATEMENT_WAIT)?;
+                connection.pragma_update(None, "synchronous", if *durable { "full" } else { "normal" })?;
+                connection.pragma_update(None, "journal_size_limit", KEPT_LOG_BYTES)?;
+                connection
+            }
+        };
+        connection.set_prepared_statement_cache_capacity(PREPARED_STATEMENTS);
+        Ok(SqliteLink { connection, is_file: matches!(self, Self::File { .. }), since: Instant::now() })
+    }
+}
+
+pub(super) struct SqliteLink {
+    connection: Connection,
+    is_file: bool,
+    /// When other sessions last had their turn.
+    since: Instant,
+}
+
+fn aside<T>(work: impl FnOnce() -> T) -> T {
+    match Handle::current().runtime_flavor() {
+        RuntimeFlavor::MultiThread => tokio::task::block_in_place(work),
+        _ => work(),
+    }
+}
+
+impl SqliteLink {
+    pub fn start_turn(&mut self) {
+        self.since = Instant::now();
+    }
+
+    /// For a statement that an index keeps short.
+    pub async fn fetch(&mut self, sql: &str, args: &[Value]) -> Result<Vec<Row>> {
+        if self.since.elapsed() > TURN {
+            tokio::task::yield_now().await;
+            self.start_turn();
+        }
+        self.run(sql, args)
+    }
+
+    /// For a statement that may go through a whole table.
+    pub fn sweep(&mut self, sql: &str, args: &[Value]) -> Result<Vec<Row>> {
+        aside(|| self.run(sql, args))
+    }
+
+    pub fn run(&self, sql: &str, args: &[Value]) -> Result<Vec<Row>> {
+        let mut statement = self.connection.prepare_cached(sql)?;
+        for index in 1..=statement.parameter_count() {
+            // SQLite numbers `$2` and `$1` in the order in which it meets them.
+            let number =
+                statement.parameter_name(index).and_then(|name| name.get(1..)?.parse::<usize>().ok());
+            match number.and_then(|number| args.get(number.checked_sub(1)?)) {
+                Some(Value::Int(value)) => statement.raw_bind_parameter(index, value)?,
+                Some(Value::Text(value)) => statement.raw_bind_parameter(index, value)?,
+                None => return Err(rusqlite::Error::InvalidParameterCount(args.len(), index).into()),
+            }
+        }
+        let (columns, mut found) = (statement.column_count(), Vec::new());
+        let mut rows = statement.raw_query();
+        while let Some(row) = rows.next()? {
+            let value = |column| match row.get_ref(column)? {
+                ValueRef::Integer(value) => Ok(Value::Int(Some(value))),
+                _ => row.get(column).map(Value::Text),
+            };
+            found.push(Row((0..columns).map(value).collect::<Result<_, _>>()?));
+        }
+        Ok(found)
+    }
+
+    /// Takes the write lock, which another process may hold.
+    pub fn begin(&mut self) -> Result<()> {
+        self.connection.busy_timeout(Duration::ZERO)?;
+        let first =
+            self.connection.prepare_cached("BEGIN IMMEDIATE").and_then(|mut begin| begin.raw_execute());
+        self.connection.busy_timeout(STATEMENT_WAIT)?;
+        match first {
+            Err(busy) if busy.sqlite_error_code() == Some(ErrorCode::DatabaseBusy) => {
+                self.sweep("BEGIN IMMEDIATE", &[]).map(drop)
+            }
+            first => Ok(first.map(drop)?),
+        }
+    }
+
+    pub fn commit(&mut self) -> Result<()> {
+        if self.is_file { self.sweep("COMMIT", &[]) } else { self.run("COMMIT", &[]) }.map(drop)
+    }
+
+    /// Some failures, such as a full disk, have ended the transaction already.
+    pub fn roll_back(&mut self) -> Result<()> {
+        if self.connection.is_autocommit() { Ok(()) } else { self.run("ROLLBACK", &[]).map(drop) }
+    }
+}

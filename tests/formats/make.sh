@@ -5,7 +5,11 @@ set -euo pipefail
 here=$(cd "$(dirname "$0")" && pwd)
 version=$1 program=$(realpath "$2") url=$3
 cd "$(mktemp -d)"
-echo 'clock = { start = 2030-01-01, frozen = true }' >sandbox.toml
+cat >sandbox.toml <<'END'
+clock = { start = 2030-01-01, frozen = true }
+services = { allocation-token = true, launch = true, maintenance = true }
+zones = { example = {}, test = {}, com = {}, org.phase = "landrush", info.review = ["create"] }
+END
 
 start() {
   "$program" serve --config sandbox.toml --epp-listen 127.0.0.1:0 --admin-listen 127.0.0.1:0 "$@" >/dev/null &
@@ -39,6 +43,15 @@ for request in emergency normal; do
   send "<update><update $domain><name>$request.example</name><add><status s='clientHold'/></add></update></update>$(link $request)"
   send "<update><update $change><requestID>$request</requestID><submit/></update></update>"
 done
+"$program" account ClientX --balance 100.00
+"$program" token add reserved.example abc123
+"$program" maintenance add --start 'in 3d' --end 'in 4d'
+send "<create><create $domain><name>reviewed.info</name><authInfo><pw>stored-PW1</pw></authInfo></create></create>"
+send "<create><create $domain><name>applied.org</name><authInfo><pw>stored-PW1</pw></authInfo></create></create>
+  <extension><create xmlns='urn:ietf:params:xml:ns:launch-1.0'><phase>landrush</phase></create></extension>"
+echo "<epp xmlns='urn:ietf:params:xml:ns:epp-1.0'><response><result code='1301'><msg>Queued</msg></result>
+<msgQ count='1' id='1'><msg>Captured</msg></msgQ></response></epp>" >captured.xml
+"$program" replay captured.xml --registrar ClientX
 "$program" export | tr -d '\n' | sed 's/  */ /g' >"$here/$version.json"
 finish
 cp .epp-sandbox/registry.sqlite "$here/$version.sqlite"
@@ -47,4 +60,4 @@ start --database "$url"
 "$program" import "$here/$version.json"
 finish
 # With no schema named, the dump loads into whichever one a test has.
-pg_dump --inserts --no-owner --no-privileges "$url" | grep -v '^\(--\|SET \|SELECT pg_catalog\|\\\|$\)' | sed 's/\bpublic\.//' >"$here/$version.postgres.sql"
+pg_dump --inserts --no-owner --no-privileges "$url" | grep -v '^\(--\|SET \|SELECT pg_catalog.set_config\|\\\|$\)' | sed 's/\bpublic\.//' >"$here/$version.postgres.sql"

@@ -6,7 +6,7 @@ tests! {
     both: a_released_store_opens_whole, a_released_export_is_imported_whole;
 }
 
-const VERSIONS: [&str; 1] = ["v1"];
+const VERSIONS: [&str; 2] = ["v1", "v2"];
 
 fn stored(version: &str, ending: &str) -> Vec<u8> {
     std::fs::read(project(&format!("tests/formats/{version}.{ending}"))).unwrap()
@@ -33,7 +33,11 @@ fn assert_whole(server: &Server, version: &str) {
 
     let (mut x, mut y) = (server.x(), server.y());
     assert_eq!(x.drain().len(), export["queues"]["ClientX"].as_object().unwrap().len());
-    y.told(["trnData pending other.test"]);
+    let told = y.drain();
+    assert_eq!((told.len(), told[0].summary()), (export["queues"]["ClientY"].as_object().unwrap().len(), "trnData pending other.test".into()));
+    x.create("fresh.example", "").ok();
+    let newest = export["last_object"].as_u64().unwrap();
+    assert_eq!(x.info("fresh.example").value("domain:roid"), format!("D{}-SANDBOX", newest + 1));
     assert_eq!(x.host("info", "ns1.demo-dns.net", "").statuses(), "ok linked");
     server.act("/domains/signed.example/urs-rollback");
     assert_eq!(x.info("signed.example").value("secDNS:keyTag"), "31589");

@@ -45,6 +45,7 @@ pub struct Script {
     zone: Zone,
     /// The zone's rules as configured. A set-up keeps to their shape, but not to their periods and limits.
     pub rules: ZonePolicy,
+    pub has_change_polls: bool,
     now: Time,
     pub steps: Vec<Step>,
     /// What the client is told beforehand, as environment variables.
@@ -75,6 +76,7 @@ impl Script {
             rival,
             zone,
             rules,
+            has_change_polls: policy.registry.change_polls,
             now,
             steps: Vec::new(),
             given: Vec::new(),
@@ -241,6 +243,13 @@ impl Script {
         let credential = Some(Credential { password: password.clone(), roid: None });
         let request = TransferCommand { op: Some(TransferOp::Request), credential, ..Default::default() };
         (name.clone(), password, Command::Transfer(Key::Domain(name), request))
+    }
+
+    /// Messages that a registry sends even if it has no change polls.
+    pub fn transfer_requests(&mut self, count: usize) {
+        let (registrar, rival) = (self.registrar.clone(), self.rival.clone());
+        let requests: Vec<Command> = (0..count).map(|_| self.transferable(&registrar).2).collect();
+        requests.into_iter().for_each(|request| self.by(&rival, request));
     }
 
     pub fn ds(&mut self) -> Ds {

@@ -14,8 +14,8 @@ use crate::{
     model::{
         poll::message::{Content, Message},
         registrar::{NewRegistrar, ProfilePatch},
-        value::key::Key,
         value::text::ClientId,
+        value::{key::Key, refusal::Code},
     },
     registry::Error,
 };
@@ -82,7 +82,7 @@ impl Ground<'_> {
             let sent = epp::parse(&xml::write(&response, &Styles::default()), 64).ok()?;
             Some((number, Polled::read(&sent)?))
         };
-        let expected = self
+        let expected: Vec<_> = self
             .registry
             .queue(&registrar, after, usize::MAX)
             .await?
@@ -90,6 +90,9 @@ impl Ground<'_> {
             .into_iter()
             .filter_map(read)
             .collect();
+        if expected.is_empty() && case.tick.is_none() {
+            return Err(Code::Policy.because("this registry sends none of the case's messages").into());
+        }
         Ok(Staged { registrar, expected, given })
     }
 

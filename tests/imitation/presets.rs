@@ -75,11 +75,12 @@ fn every_preset_runs_its_demo_and_the_scenarios() {
 
 fn the_reference_adapter_passes_under_every_preset() {
     for name in names() {
-        let flags = format!("--suite change-poll,wire,faults,provisioning --seed 1 --timeout 60s --preset {name}");
+        let flags = format!("--suite change-poll,messages,wire,faults,provisioning --seed 1 --timeout 60s --preset {name}");
         let (_, report) = graded(&Setup::new(Store::Sqlite, ""), &flags, &["python3", "-m", "reference"]);
         validate_frames(&report);
         let unpassed: Vec<_> = items(&report["cases"]).iter().filter(|it| it["verdict"] != "pass").map(|it| (&it["id"], &it["findings"])).collect();
         assert!(unpassed.is_empty(), "{name}: {unpassed:?}");
+        assert!(items(&report["cases"]).iter().all(|it| it["suite"] == "provisioning" || !items(&it["messages"]).is_empty()), "{name}");
         let has = |id: &str| column(&report["cases"], "id").iter().any(|it| it.contains(id));
         assert_eq!((has("provisioning/domain-renew"), has("provisioning/contact-create")), (name != "switch", !["verisign", "google"].contains(&&*name)), "{name}");
     }
@@ -92,7 +93,9 @@ fn live(preset: &str, zone: &str, client: impl FnOnce(&Server) -> std::process::
     server.act(&format!("/domains/signed.{zone}/delete"));
     let mut client = client(&server);
     client.envs([("EPP_DOMAIN", "new"), ("EPP_TRANSFER_DOMAIN", "theirs"), ("EPP_RESTORE_DOMAIN", "signed")].map(|(key, label)| (key, format!("{label}.{zone}"))));
-    let printed = Ran::from(client.env("EPP_TRANSFER_AUTH_INFO", SECRET)).ok();
+    let ran = Ran::from(client.env("EPP_TRANSFER_AUTH_INFO", SECRET));
+    assert_eq!(ran.status, Some(0), "{preset}: {ran:?}\n{}", server.get("/transcript?refused=true"));
+    let printed = ran.out;
     assert_eq!(server.get(&format!("/domains/signed.{zone}"))["statuses"], json!(["ok"]));
     server.collect_transcript();
     printed

@@ -31,8 +31,15 @@ sub restore {
 }
 
 my ($name, $contact) = @ENV{qw(EPP_DOMAIN EPP_CONTACT)};
-my %contacts = $contact ? (registrant => $contact, contacts => { map { $_ => $contact } qw(admin tech billing) }) : ();
-done($epp->create_domain({ name => $name, period => 1, authInfo => 'first-Secret1', %contacts }));
+# Net::EPP::Simple would send an empty registrant, which the schema forbids, to a thin registry.
+my $create = Net::EPP::Frame::Command::Create::Domain->new;
+$create->setDomain($name);
+if ($contact) {
+    $create->setRegistrant($contact);
+    $create->setContacts({ map { $_ => $contact } qw(admin tech billing) });
+}
+$create->setAuthInfo('first-Secret1');
+done($epp->request($create)->code == 1000);
 done($epp->update_domain({ name => $name, chg => { authInfo => 'second-Secret2' } }));
 print 'info ', done($epp->domain_info($name))->{name}, "\n";
 print 'transfer ', done($epp->domain_transfer_request(@ENV{qw(EPP_TRANSFER_DOMAIN EPP_TRANSFER_AUTH_INFO)}, 1))->{trStatus}, "\n";

@@ -19,6 +19,9 @@ const TRY_AGAIN: &str = "Take nothing for done that was not answered with succes
 
 fn messages(s: &mut Script) {
     let key = s.object(Kind::Domain);
+    if !s.has_change_polls {
+        s.transfer_requests(4);
+    }
     s.event(Command::Lock(key.clone(), Lock::Registry));
     s.event(Command::Unlock(key, Lock::Registry));
 }

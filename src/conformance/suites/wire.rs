@@ -42,6 +42,9 @@ const CASES: &[(&str, &[Style], &str, &str, &str)] = &[
 /// A pair and a purge.
 fn messages(s: &mut Script, styles: &[Style]) {
     let (locked, object) = (s.object(Kind::Domain), s.object(Kind::Domain));
+    if !s.has_change_polls {
+        s.transfer_requests(2);
+    }
     urs_event(s, Command::Lock(locked, Lock::Urs));
     if styles.contains(&WordBooleans) {
         // The purge then also sends panData, the one poll message that has a boolean.

@@ -186,7 +186,7 @@ fn registrars_are_created_and_patched(store: Store) {
     assert!(!server.refuse("/registrars", json!({"id": "Other", "password": "tiny"}), 422, "6 to 16").to_string().contains("tiny"));
     server.profile("ClientZ", json!({"last_ack_msgq": true}));
     let read = server.get("/registrars/ClientZ");
-    assert_eq!(read["profile"], json!({"input": "strict", "unknown_services": "refuse", "states": "after", "last_ack_msgq": true, "wire": []}));
+    assert_eq!(read["profile"], json!({"input": "strict", "unknown_services": "refuse", "states": "after", "last_ack_msgq": true, "wire": [], "quirks": []}));
     assert!(!read.to_string().contains("password"));
     server.connect().login("ClientZ", "baz-QUX3").ok();
     server.succeed("PATCH", "/registrars/ClientZ", r#"{"password": "new-QUX4"}"#);

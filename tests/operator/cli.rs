@@ -4,7 +4,8 @@ use crate::harness::*;
 
 tests! {
     once: an_action_is_one_line, every_action_has_its_flags, the_exit_status_says_what_went_wrong, send_takes_raw_frames,
-        the_clock_snapshots_and_scenarios_are_commands, help_has_examples_and_completions, the_benchmark_measures_each_workload;
+        the_clock_snapshots_and_scenarios_are_commands, help_has_examples_and_completions, the_benchmark_measures_each_workload,
+        the_benchmark_puts_postgres_at_a_distance [Postgres];
 }
 
 fn demo() -> Server {
@@ -96,6 +97,12 @@ fn help_has_examples_and_completions() {
         assert_has(help(&[command, "--help"]), "Example");
     }
     assert_has(help(&["completions", "bash"]), "urs-lock");
+}
+
+fn the_benchmark_puts_postgres_at_a_distance() {
+    let schema = Schema::new();
+    let out = Ran::from(program().args(["bench", "--time", "40ms", "--distance", "2ms", "--database", &schema.url()])).ok();
+    assert_has(out, "registrars 8, servers 2: ");
 }
 
 fn the_benchmark_measures_each_workload() {

@@ -9,11 +9,15 @@ use serde_json::json;
 use super::subject::Subject;
 use crate::{admin::client::Client, cli::link::Link};
 
+const NAME_SERVERS: [&str; 2] = ["ns1.bench.invalid", "ns2.bench.invalid"];
+
 #[derive(Clone, Copy, strum::Display)]
 #[strum(serialize_all = "lowercase")]
 pub enum Workload {
     Hello,
     Create,
+    /// With the name servers that all registrars share.
+    CreateDelegated,
     Check,
     Info,
     Update,
@@ -49,8 +53,12 @@ impl Figure {
         self.micros.value_at_quantile(quantile) as f64 / 1000.0
     }
 
+    pub fn rate(&self) -> f64 {
+        self.micros.len() as f64 / self.elapsed.as_secs_f64()
+    }
+
     pub fn print(&self, name: &str, connections: usize) {
-        let rate = self.micros.len() as f64 / self.elapsed.as_secs_f64();
+        let rate = self.rate();
         say!("{name:24} {connections:>11} {rate:>10.0} {:>9.3} {:>9.3}", self.millis(0.5), self.millis(0.99));
     }
 }
@@ -86,9 +94,17 @@ impl Worker {
         if response.contains(expected) { Ok(response) } else { bail!("the server answered {response}") }
     }
 
+    pub fn create_name_servers(&mut self) -> Result<()> {
+        NAME_SERVERS.iter().try_for_each(|name| self.command("host", "create", name, ""))
+    }
+
     fn domain(&mut self, verb: &str, name: &str, rest: &str) -> Result<()> {
+        self.command("domain", verb, name, rest)
+    }
+
+    fn command(&mut self, kind: &str, verb: &str, name: &str, rest: &str) -> Result<()> {
         let object = format!(
-            "<domain:{verb} xmlns:domain=\"urn:ietf:params:xml:ns:domain-1.0\"><domain:name>{name}</domain:name>{rest}</domain:{verb}>"
+            "<{kind}:{verb} xmlns:{kind}=\"urn:ietf:params:xml:ns:{kind}-1.0\"><{kind}:name>{name}</{kind}:name>{rest}</{kind}:{verb}>"
         );
         self.send(
             &format!("<command><{verb}>{object}</{verb}><clTRID>bench-1</clTRID></command>"),
@@ -107,6 +123,15 @@ impl Worker {
             Workload::Hello => drop(self.send("<hello/>", "<greeting>")?),
             Workload::Create => {
                 self.domain("create", &self.name(self.domains), &auth_info())?;
+                self.domains += 1;
+            }
+            Workload::CreateDelegated => {
+                let ns = NAME_SERVERS.map(|name| format!("<domain:hostObj>{name}</domain:hostObj>")).concat();
+                self.domain(
+                    "create",
+                    &self.name(self.domains),
+                    &format!("<domain:ns>{ns}</domain:ns>{}", auth_info()),
+                )?;
                 self.domains += 1;
             }
             Workload::Check => self.domain("check", &any, "")?,

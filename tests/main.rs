@@ -22,5 +22,5 @@ modules!(
     operator: actions, admin, state, files, portfolios, cli, console, embedding;
     watching: replay, waits, search, soak;
     grading: conformance, clients;
-    running: startup, limits, crashes, nodes, deployment, formats, manual, layout;
+    running: startup, limits, contention, crashes, nodes, deployment, formats, manual, layout;
 );

@@ -132,17 +132,21 @@ fn kill_9_loses_no_command_under_review(store: Store) {
 }
 
 fn kill_9_loses_nothing(store: Store) {
-    let (mut server, mut load, mut rng) = (Server::start(store), Load::default(), Xoshiro256PlusPlus::seed_from_u64(9));
+    let (mut server, mut load, mut rng) = (Server::with(store, &format!("{EVERY_EXTENSION}\n{PRICES}")), Load::default(), Xoshiro256PlusPlus::seed_from_u64(9));
     server.load_domains(&["a.example"]);
     for _ in 0..rounds(12, 100) {
         load.run(&mut server, rng.random_range(1..60), Server::kill);
         server.restart();
     }
+    let created = column(&server.all("/domains?registrar=ClientY"), "name");
+    let mut charged = column(&server.all("/registrars/ClientY/ledger"), "name");
+    charged.sort();
+    assert_eq!(charged, created);
     load.assert_nothing_lost(&server);
 }
 
 fn the_server_recovers_from_a_postgres_restart() {
-    let (mut server, mut load) = (Setup::on(Some(Cluster.schema().into()), "").start(), Load::default());
+    let (mut server, mut load) = (Setup::on(Some(Cluster.schema().into()), &format!("{EVERY_EXTENSION}\n{PRICES}")).start(), Load::default());
     server.load_domains(&["a.example"]);
     let health = |server: &Server| server.raw("GET", "/healthz", &[], b"").unwrap().status().as_u16();
     for mode in ["fast", "immediate"].into_iter().cycle().take(rounds(2, 10) as usize) {

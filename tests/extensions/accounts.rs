@@ -129,8 +129,8 @@ fn verisign_tells_of_a_low_balance_once_for_each_crossing() {
         x.extended("domain", "create", name, AUTH, &product).ok();
     }
     let [low] = x.told(["Low Account Balance(COM/NET)"]);
-    assert_eq!(low.is_shaped_like("verisign-poll-low-balance").value("lowbalance-poll:availableCredit"), "80.00");
-    let info = x.command(&format!("<info>{}</info>", extension("balance", "info", ""))).ok().is_shaped_like("verisign-balance-info-response");
+    assert_eq!(low.shaped_like("verisign-poll-low-balance").value("lowbalance-poll:availableCredit"), "80.00");
+    let info = x.command(&format!("<info>{}</info>", extension("balance", "info", ""))).ok().shaped_like("verisign-balance-info-response");
     assert_eq!(["creditLimit", "balance", "availableCredit", "fixed"].map(|it| info.value(&format!("balance:{it}"))), ["100.00", "30.00", "70.00", "85.00"]);
     server.account("ClientX", json!({"balance": "0"}));
     x.extended("domain", "create", "d.com", &(years(2) + AUTH), &product).ok();

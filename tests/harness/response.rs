@@ -44,7 +44,7 @@ impl Response {
     }
 
     #[track_caller]
-    pub fn is_shaped_like(self, capture: &str) -> Self {
+    pub fn shaped_like(self, capture: &str) -> Self {
         assert_eq!(self.shape(&["clTRID"]), Node::parse(&super::captured(capture)).shape(&["clTRID"]));
         self
     }

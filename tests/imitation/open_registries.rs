@@ -63,5 +63,5 @@ fn centralnic_is_thick_and_terse(store: Store) {
     x.extended("domain", "create", "xn--bcher-kva.xyz", &(contacts + AUTH), &(extension("idn", "data", "<table>de</table>") + &fee("fee-0.5", "create", "10"))).ok();
     x.domain("transfer:request", "other.uk.com", "<authInfo><pw>demo-Other-9bK3sD7u</pw></authInfo>").is(1001);
     let [told] = server.login_as_offered("ClientY").told(["trnData pending other.uk.com"]);
-    assert_has(told.is_shaped_like("centralnic-poll-transfer-pending").value("result/msg"), "dequeue.");
+    assert_has(told.shaped_like("centralnic-poll-transfer-pending").value("result/msg"), "dequeue.");
 }

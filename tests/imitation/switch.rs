@@ -17,7 +17,7 @@ fn cds_and_abuse_messages_are_switchs(store: Store) {
     let (server, mut x) = start(store);
     server.cli("domain cds-initialize example.ch").ok();
     let [first] = x.told(["after update example.ch"]);
-    let (first, real) = (first.is_shaped_like("switch-poll-dnssec-initialized"), Node::parse(&captured("switch-poll-dnssec-initialized")));
+    let (first, real) = (first.shaped_like("switch-poll-dnssec-initialized"), Node::parse(&captured("switch-poll-dnssec-initialized")));
     assert_eq!(first.value("qDate"), "2030-01-01T01:00:00+01:00");
     assert_eq!([first.value("changePoll:who"), first.value("changePoll:reason")], [real.value("changePoll:who"), real.value("changePoll:reason")]);
 
@@ -29,7 +29,7 @@ fn cds_and_abuse_messages_are_switchs(store: Store) {
     let [rolled, unsigned, deleted] = x.told(["after update example.ch", "after update example.ch", "after delete example.ch"]);
     assert_eq!((rolled.values("secDNS:keyTag"), rolled.value("changePoll:reason")), (vec!["7"], "Rollover of DNSSEC Digest"));
     assert_eq!((unsigned.has("secDNS:infData"), unsigned.value("changePoll:reason")), (false, "DNSSEC deactivated"));
-    let deleted = deleted.is_shaped_like("switch-poll-delete");
+    let deleted = deleted.shaped_like("switch-poll-delete");
     assert_eq!(deleted.statuses(), "serverTransferProhibited serverRenewProhibited serverHold");
     let said = ["changePoll:date", "changePoll:who", "changePoll:reason"].map(|path| deleted.value(path));
     assert_eq!(said, ["2030-06-01T02:00:00+02:00", "SWITCH manual delete", "domain name abuse"]);
@@ -46,7 +46,7 @@ fn a_transfer_is_immediate_and_adds_no_time(store: Store) {
     assert_eq!((done.value("domain:trStatus"), done.has("domain:exDate")), ("serverApproved", false));
     assert_eq!(y.expiry("new.ch"), "2031-01-01");
     let [told] = x.told(["trnData serverApproved new.ch"]);
-    let told = told.is_shaped_like("switch-poll-transfer");
+    let told = told.shaped_like("switch-poll-transfer");
     assert_eq!([told.value("msgQ/msg"), told.value("domain:acID")], ["Domain transfer completed successfully", "NULL"]);
     y.told([]);
 }

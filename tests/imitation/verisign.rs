@@ -52,7 +52,7 @@ fn namestore_is_required_checked_and_echoed(store: Store) {
     for (name, spelling) in [("a.com", "dotCOM"), ("b.com", "COM"), ("c.net", "net")] {
         assert_eq!(x.extended("domain", "create", name, AUTH, &product(spelling)).ok().value("namestoreExt:subProduct"), spelling);
     }
-    x.send(captured("verisign-namestore-check-command")).ok().is_shaped_like("verisign-namestore-check-response");
+    x.send(captured("verisign-namestore-check-command")).ok().shaped_like("verisign-namestore-check-response");
     assert_eq!(com(&mut x, "check", "c.net", "", "").ok().value("domain:name@avail"), "0");
     x.extended("host", "create", "ns.c.net", "<addr>192.0.2.1</addr>", &product("dotCOM")).ok();
     com(&mut x, "update", "a.com", "<chg/>", &extension("sync", "update", "<expMonthDay>--05-31</expMonthDay>")).ok();
@@ -115,14 +115,14 @@ fn poll_messages_are_verisigns(store: Store) {
     com(&mut x, "delete", "signed.com", "", "").is(1001);
     assert_eq!(com(&mut x, "update", "signed.com", "<chg/>", &restore_request()).ok().value("rgp:rgpStatus"), "endDate=2030-01-08T00:00:00Z");
     let [restore] = x.told(["Restore Request Pending"]);
-    let restore = restore.is_shaped_like("verisign-poll-restore-pending");
+    let restore = restore.shaped_like("verisign-poll-restore-pending");
     assert_eq!([restore.value("rgp-poll:name"), restore.value("rgp-poll:reportDueDate")], ["SIGNED.COM", "2030-01-08T00:00:00Z"]);
     com(&mut x, "update", "signed.com", "<chg/>", &restore_report()).ok();
 
     x.extended("domain", "transfer:request", "other.net", "<authInfo><pw>demo-Other-9bK3sD7u</pw></authInfo>", &product("NET")).is(1001);
     server.login_as_offered("ClientY").extended("domain", "transfer:reject", "other.net", "", &product("NET")).ok();
     let [rejected] = x.told(["trnData clientRejected OTHER.NET"]);
-    assert_eq!(rejected.is_shaped_like("verisign-poll-transfer-rejected").value("msgQ/msg"), "Transfer Rejected.");
+    assert_eq!(rejected.shaped_like("verisign-poll-transfer-rejected").value("msgQ/msg"), "Transfer Rejected.");
 
     server.act("/domains/example.com/urs-lock");
     let [locked] = x.told(["after update EXAMPLE.COM"]);

@@ -19,9 +19,9 @@ impl Registry {
         Ok(self.store.read().await?.head(registrar, newest).await?)
     }
 
-    /// Notes that a message is being sent.
-    pub async fn count_delivery(&self, registrar: &ClientId, head: &Head) -> Result<()> {
-        Ok(self.store.count_delivery(registrar, head).await?)
+    /// As `head`, for a message that is then sent.
+    pub async fn deliver(&self, registrar: &ClientId, newest: bool) -> Result<Option<Head>> {
+        Ok(self.store.deliver(registrar, newest).await?)
     }
 
     /// Takes a message from the registrar's queue, and gives the number left if it was there.

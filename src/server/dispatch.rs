@@ -30,9 +30,14 @@ pub async fn run(
     let response = match body {
         Body::Login(_) => return Err(Code::Use.because("the session is logged in already").into()),
         Body::Logout => Code::EndingSession.into(),
-        Body::Poll => match head(engine, client, profile).await? {
+        Body::Poll => match unless_held(
+            engine,
+            client,
+            registry.deliver(client, profile.quirks.has(Quirk::NewestFirst)),
+        )
+        .await?
+        {
             Some(head) => {
-                registry.count_delivery(client, &head).await?;
                 let styles = engine.cues.styles_of(head.id);
                 let id = styles.as_ref().unwrap_or(&profile.wire).message_id(head.id);
                 return Ok((
@@ -88,15 +93,19 @@ pub async fn polled_object(
 }
 
 pub async fn head(engine: &Engine, client: &ClientId, profile: &Profile) -> Result<Option<Head>, Error> {
+    unless_held(engine, client, engine.registry.head(client, profile.quirks.has(Quirk::NewestFirst))).await
+}
+
+async fn unless_held(
+    engine: &Engine,
+    client: &ClientId,
+    read: impl Future<Output = Result<Option<Head>, Error>>,
+) -> Result<Option<Head>, Error> {
     // A hold may begin or end while the queue is read.
     if engine.cues.is_held(client) {
         return Ok(None);
     }
-    Ok(engine
-        .registry
-        .head(client, profile.quirks.has(Quirk::NewestFirst))
-        .await?
-        .filter(|_| !engine.cues.is_held(client)))
+    Ok(read.await?.filter(|_| !engine.cues.is_held(client)))
 }
 
 pub fn rejection(error: Error, command: &Parsed) -> Rejection {

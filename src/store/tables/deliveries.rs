@@ -25,18 +25,17 @@ impl Store {
         self.deliveries.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub async fn count_delivery(&self, registrar: &ClientId, head: &Head) -> Result<()> {
+    /// The first message of a queue, or with `newest`, the last. It is counted as sent.
+    pub async fn deliver(&self, registrar: &ClientId, newest: bool) -> Result<Option<Head>> {
+        let mut conn = self.read().await?;
         if self.is_shared() {
-            // A row that is locked is on its way out of the queue.
-            let sql = "UPDATE messages SET deliveries = deliveries + 1 WHERE registrar = $1
-                AND id = (SELECT id FROM messages WHERE registrar = $1 AND id = $2 FOR UPDATE SKIP LOCKED)
-                AND set_config('synchronous_commit', 'off', true) = 'off'";
-            return self.read().await?.rows(sql, vec![text(registrar), int(head.id)]).await.map(drop);
+            return conn.counted_head(registrar, newest).await;
         }
+        let Some(head) = conn.head(registrar, newest).await? else { return Ok(None) };
         let mut unstored = self.unstored();
         let (_, count) = unstored.entry(head.id).or_insert((registrar.clone(), 0));
         *count = head.deliveries.max(*count) + 1;
-        Ok(())
+        Ok(Some(head))
     }
 
     pub async fn store_deliveries(&self) -> Result<()> {

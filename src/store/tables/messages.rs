@@ -16,6 +16,17 @@ use crate::store::{
 /// An acked message is remembered until one that is this much younger is acked.
 const ACKED_KEPT: i64 = 100_000;
 
+macro_rules! select_head {
+    ($order:literal) => {
+        concat!(
+            "SELECT id, (SELECT queued FROM registrars WHERE id = $1), data, deliveries
+            FROM messages WHERE registrar = $1 ORDER BY id ",
+            $order,
+            " LIMIT 1"
+        )
+    };
+}
+
 /// It covers a queue's messages and its length.
 fn own_queue(registrar: &ClientId) -> Claim<'_> {
     Claim::Own(Class::Queue, "", registrar)
@@ -39,16 +50,27 @@ impl Plan {
 
 impl Conn {
     pub async fn head(&mut self, registrar: &ClientId, newest: bool) -> Result<Option<Head>> {
-        let sql = match newest {
-            false => {
-                "SELECT id, (SELECT queued FROM registrars WHERE id = $1), data, deliveries
-                FROM messages WHERE registrar = $1 ORDER BY id LIMIT 1"
-            }
-            true => {
-                "SELECT id, (SELECT queued FROM registrars WHERE id = $1), data, deliveries
-                FROM messages WHERE registrar = $1 ORDER BY id DESC LIMIT 1"
-            }
-        };
+        self.read_head(if newest { select_head!("DESC") } else { select_head!("ASC") }, registrar).await
+    }
+
+    /// As `head`, but Postgres also counts the message as sent, in a commit that is not flushed.
+    pub(super) async fn counted_head(&mut self, registrar: &ClientId, newest: bool) -> Result<Option<Head>> {
+        // A row that is locked is on its way out of the queue.
+        macro_rules! counted {
+            ($order:literal) => {
+                concat!(
+                    "WITH head AS (",
+                    select_head!($order),
+                    "), counted AS (UPDATE messages SET deliveries = deliveries + 1 WHERE registrar = $1 AND id = (
+                        SELECT id FROM messages WHERE registrar = $1 AND id = (SELECT id FROM head) FOR UPDATE SKIP LOCKED
+                    )) SELECT *, set_config('synchronous_commit', 'off', true) FROM head"
+                )
+            };
+        }
+        self.read_head(if newest { counted!("DESC") } else { counted!("ASC") }, registrar).await
+    }
+
+    async fn read_head(&mut self, sql: &'static str, registrar: &ClientId) -> Result<Option<Head>> {
         let Some(row) = self.row(sql, vec![text(registrar)]).await? else { return Ok(None) };
         Ok(Some(Head {
             id: row.int(0)?,

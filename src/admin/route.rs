@@ -94,7 +94,26 @@ impl Route {
         Self { answer: Some(named::<Out>()), ..route }
     }
 
-    /// A route that takes query parameters or, for any method but GET and DELETE, a body.
+    /// A route that takes query parameters.
+    pub fn query<In, Out, F>(
+        method: Method,
+        path: impl Into<String>,
+        summary: impl Into<String>,
+        handler: impl Fn(Call, In) -> F + Send + Sync + 'static,
+    ) -> Self
+    where
+        In: DeserializeOwned + JsonSchema,
+        Out: Serialize + JsonSchema,
+        F: Future<Output = Result<Out>> + Send + 'static,
+    {
+        let route = Self::json(method, path, summary, move |call| {
+            let answer = call.params().map(|input| handler(call, input));
+            async move { answer?.await }
+        });
+        Self { params: Some(whole::<In>()), ..route }
+    }
+
+    /// A route that takes a body.
     pub fn typed<In, Out, F>(
         method: Method,
         path: impl Into<String>,
@@ -106,15 +125,11 @@ impl Route {
         Out: Serialize + JsonSchema,
         F: Future<Output = Result<Out>> + Send + 'static,
     {
-        let in_query = matches!(method, Method::GET | Method::DELETE);
         let route = Self::json(method, path, summary, move |call| {
-            let input =
-                if in_query { call.params() } else { call.fields().and_then(|fields| Ok(read(fields)?)) };
-            let answer = input.map(|input| handler(call, input));
+            let answer = call.fields().and_then(|fields| Ok(read(fields)?)).map(|input| handler(call, input));
             async move { answer?.await }
         });
-        let schema = Some(whole::<In>());
-        if in_query { Self { params: schema, ..route } } else { Self { body: schema, ..route } }
+        Self { body: Some(whole::<In>()), ..route }
     }
 
     pub fn created(self) -> Self {

@@ -61,7 +61,7 @@ fn decide(verb: &str, summary: &str, approve: bool) -> Route {
 
 pub fn routes() -> Vec<Route> {
     vec![
-        Route::typed(
+        Route::query(
             Method::GET,
             "/change-requests",
             "List change requests, oldest first",

@@ -123,7 +123,7 @@ pub fn routes() -> Vec<Route> {
         change_maintenance(call, PollType::Update)
     });
     vec![
-        Route::typed(
+        Route::query(
             Method::GET,
             "/tokens",
             "List the names that have allocation tokens",
@@ -153,7 +153,7 @@ pub fn routes() -> Vec<Route> {
                 Ok(json!({}))
             },
         ),
-        Route::typed(
+        Route::query(
             Method::GET,
             "/applications",
             "List launch applications",
@@ -170,7 +170,7 @@ pub fn routes() -> Vec<Route> {
             body: Some(merged(vec![whole::<NewStatus>(), whole::<Common>()])),
             ..status.example(json!({"status": "allocated"}))
         },
-        Route::typed(
+        Route::query(
             Method::GET,
             "/maintenance",
             "List maintenance events",

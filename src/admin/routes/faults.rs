@@ -34,7 +34,7 @@ pub fn routes() -> Vec<Route> {
         })
         .created()
         .example(json!({"type": "result", "code": 2400, "registrar": "ClientX", "command": "poll:ack", "times": 2})),
-        Route::typed(Method::DELETE, "/faults", "Remove all faults, or one registrar's", |call, Whose { registrar }| async move {
+        Route::query(Method::DELETE, "/faults", "Remove all faults, or one registrar's", |call, Whose { registrar }| async move {
             Ok(Page { items: call.engine.faults.disarm_for(registrar.as_ref()), next: None })
         }),
         Route::json(Method::DELETE, "/faults/{id}", "Remove one fault", |call| async move {

@@ -93,7 +93,7 @@ async fn queue(call: Call, NewMessage { text, xml }: NewMessage) -> Result<Recei
 
 pub fn routes() -> Vec<Route> {
     vec![
-        Route::typed(
+        Route::query(
             Method::GET,
             "/registrars/{id}/messages",
             "Look at a queue without taking from it",

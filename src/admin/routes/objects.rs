@@ -94,7 +94,7 @@ fn of_kind(kind: Kind) -> [Route; 4] {
                 .await?)
         });
     [
-        Route::typed(
+        Route::query(
             Method::GET,
             format!("/{kind}s"),
             format!("List {kind}s"),
@@ -112,7 +112,7 @@ fn of_kind(kind: Kind) -> [Route; 4] {
         Route::json(Method::GET, one(kind), format!("Read a {kind}"), move |call| async move {
             Ok(call.engine.registry.view(&key(&call, kind)?).await?)
         }),
-        Route::typed(
+        Route::query(
             Method::GET,
             format!("{}/history", one(kind)),
             format!("List a {kind}'s changes, oldest first"),

@@ -13,7 +13,7 @@ use crate::{
 
 pub fn routes() -> Vec<Route> {
     vec![
-        Route::typed(Method::GET, "/registrars", "List registrars", |call, it: Paging<Plain>| async move {
+        Route::query(Method::GET, "/registrars", "List registrars", |call, it: Paging<Plain>| async move {
             Ok(call.engine.registry.registrars(&it.cursor.0, it.limit.0).await?)
         }),
         Route::typed(
@@ -38,7 +38,7 @@ pub fn routes() -> Vec<Route> {
             },
         )
         .example(json!({"profile": {"last_ack_msgq": true}})),
-        Route::typed(
+        Route::query(
             Method::GET,
             "/registrars/{id}/ledger",
             "List a registrar's charges and refunds, oldest first",

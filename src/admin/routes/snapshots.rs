@@ -101,7 +101,7 @@ pub fn routes() -> Vec<Route> {
             reset,
         )
         .example(json!({"registrar": "ClientX"})),
-        Route::typed(Method::GET, "/snapshots", "List snapshots", |call, it: Paging<Plain>| async move {
+        Route::query(Method::GET, "/snapshots", "List snapshots", |call, it: Paging<Plain>| async move {
             Ok(call.engine.registry.snapshots(&it.cursor.0, it.limit.0).await?.map(|name| Snapshot { name }))
         }),
         Route::typed(

@@ -85,7 +85,7 @@ pub fn routes() -> Vec<Route> {
             |call, plan: Plan| async move { Ok(traffic::start(call.engine, plan, call.key).await?) },
         )
         .example(json!({"registrar": "ClientX", "per_minute": 600, "count": 20, "seed": 7})),
-        Route::typed(
+        Route::query(
             Method::DELETE,
             "/traffic",
             "Stop all traffic, or one registrar's",

@@ -109,26 +109,22 @@ pub fn run(args: Args) -> Result<()> {
     {
         tracing::warn!(%error, "cannot raise the limit on open files");
     }
-    // The store needs a core too, and a worker with nothing to do only adds wake-ups to each command.
-    let workers = std::thread::available_parallelism().map_or(1, |cores| (cores.get() - 1).max(1));
-    tokio::runtime::Builder::new_multi_thread().worker_threads(workers).enable_all().build()?.block_on(
-        async {
-            let interrupted = interrupted()?;
-            let running = Running::start(config.clone()).await?;
-            match config.log_format {
-                LogFormat::Json => tracing::info!(
-                    epp = running.ready.epp,
-                    admin = running.ready.admin,
-                    store = running.store,
-                    "ready"
-                ),
-                LogFormat::Text => say!("{}", banner(&running, &config)),
-            }
-            interrupted.await;
-            running.stop().await;
-            Ok(())
-        },
-    )
+    tokio::runtime::Builder::new_multi_thread().enable_all().build()?.block_on(async {
+        let interrupted = interrupted()?;
+        let running = Running::start(config.clone()).await?;
+        match config.log_format {
+            LogFormat::Json => tracing::info!(
+                epp = running.ready.epp,
+                admin = running.ready.admin,
+                store = running.store,
+                "ready"
+            ),
+            LogFormat::Text => say!("{}", banner(&running, &config)),
+        }
+        interrupted.await;
+        running.stop().await;
+        Ok(())
+    })
 }
 
 /// Output is often kept as a log, so it has no password but a published one, and no token. The

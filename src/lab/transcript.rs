@@ -115,9 +115,9 @@ impl Ring {
 
     /// Gives a response's command what only the response knows.
     fn complete(&mut self, response: &Entry) {
-        let at =
-            response.answers.and_then(|id| self.entries.binary_search_by_key(&id, |entry| entry.id).ok());
-        if let Some(command) = at.and_then(|at| self.entries.get_mut(at)) {
+        let Some(id) = response.answers else { return };
+        if let Some(command) = self.entries.iter_mut().rfind(|entry| entry.id <= id).filter(|it| it.id == id)
+        {
             (command.outcome, command.object, command.msg_id) =
                 (response.outcome, response.object.clone(), response.msg_id.clone());
         }

@@ -99,6 +99,8 @@ fn a_bad_import_changes_nothing(store: Store) {
     ] {
         let mut damaged = export.clone();
         *damaged.pointer_mut(pointer).unwrap() = value;
+        // With a key, the refusal is committed, and so the import must be undone within its transaction.
+        assert_eq!(server.try_call("POST", "/import", Some(pointer), damaged.to_string().as_bytes()).unwrap().0, 422);
         server.refuse("/import", damaged, 422, why);
     }
     assert_eq!(server.get("/export"), export);

@@ -97,6 +97,15 @@ impl Batch {
     /// Marks with nothing after them stay.
     pub fn take(&mut self) -> Vec<Parcel> {
         let end = self.0.iter().rposition(|step| !matches!(step, Step::Mark)).map_or(0, |last| last + 1);
+        self.take_first(end)
+    }
+
+    /// For when a write is to follow that does not go through the batch.
+    pub fn take_with_marks(&mut self) -> Vec<Parcel> {
+        self.take_first(self.0.len())
+    }
+
+    fn take_first(&mut self, end: usize) -> Vec<Parcel> {
         let mut parcels = Vec::new();
         for step in self.0.drain(..end) {
             match (step, parcels.last_mut()) {

@@ -114,10 +114,11 @@ impl Session {
         Ok(answer)
     }
 
-    /// A statement that has not said which rows it touches.
+    /// A statement that has not said which rows it touches. It may write, so every savepoint is made first.
     pub async fn fetch(&mut self, link: &mut PostgresLink, sql: &str, args: Vec<Value>) -> Result<Vec<Row>> {
         self.claim(link, Claim::Everything).await?;
-        self.flush(link).await?;
+        let parcels = self.batch.take_with_marks();
+        self.deliver(link, parcels).await?;
         self.send(link, sql, args).await
     }
 

@@ -99,18 +99,21 @@ impl Conn {
 
     pub(super) fn mark(&mut self) {
         self.session.mark();
-        self.on_sqlite(&["SAVEPOINT mark"]);
+        self.on_sqlite("SAVEPOINT mark");
     }
 
     pub(super) fn settle(&mut self, keep: bool) -> Result<()> {
         self.session.settle(keep);
-        self.on_sqlite(if keep { &["RELEASE mark"] } else { &["ROLLBACK TO mark", "RELEASE mark"] });
+        if let (Driver::Sqlite(link), None, false) = (&mut *self.link, &self.failure, keep) {
+            self.failure = link.control("ROLLBACK TO mark").err();
+        }
+        self.on_sqlite("RELEASE mark");
         self.failure.clone().map_or(Ok(()), Err)
     }
 
-    fn on_sqlite(&mut self, statements: &[&str]) {
+    fn on_sqlite(&mut self, sql: &str) {
         if let (Driver::Sqlite(link), None) = (&*self.link, &self.failure) {
-            self.failure = statements.iter().find_map(|sql| link.run(sql, &[]).err());
+            self.failure = link.run(sql, &[]).err();
         }
     }
 

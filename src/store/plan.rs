@@ -25,12 +25,13 @@ pub struct Plan {
 
 impl Plan {
     pub(super) fn claim(&mut self, claim: Claim<'_>) {
-        self.is_too_large |= matches!(self.locks.add(claim, 0), Err(StoreError::Again(Again::Alone)));
+        self.is_too_large =
+            self.is_too_large || matches!(self.locks.add(claim, 0), Err(StoreError::Again(Again::Alone)));
     }
 
     pub(super) fn read(&mut self, Read { sql, args, rows, claim }: Read<'_>) {
         self.claim(claim);
-        if !self.reads.iter().any(|it| it.sql == sql && it.args == args) {
+        if !self.is_too_large && !self.reads.iter().any(|it| it.sql == sql && it.args == args) {
             self.reads.push(Read { sql, args, rows, claim: Claim::Nothing });
         }
     }

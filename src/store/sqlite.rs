@@ -18,6 +18,8 @@ use super::{
 };
 
 const TURN: Duration = Duration::from_micros(500);
+/// To commit or undo more rows than this takes longer than a turn.
+const MANY_ROWS: u64 = 2000;
 const PREPARED_STATEMENTS: usize = 96;
 /// An import's write-ahead log is as large as the import, and is cut back to this.
 const KEPT_LOG_BYTES: u32 = 64 << 20;
@@ -49,7 +51,12 @@ impl Sqlite {
             }
         };
         connection.set_prepared_statement_cache_capacity(PREPARED_STATEMENTS);
-        Ok(SqliteLink { connection, is_file: matches!(self, Self::File { .. }), since: Instant::now() })
+        Ok(SqliteLink {
+            connection,
+            is_file: matches!(self, Self::File { .. }),
+            since: Instant::now(),
+            changed_before: 0,
+        })
     }
 }
 
@@ -58,11 +65,13 @@ pub(super) struct SqliteLink {
     is_file: bool,
     /// When other sessions last had their turn.
     since: Instant,
+    /// How many rows it had changed when its transaction began.
+    changed_before: u64,
 }
 
 fn aside<T>(work: impl FnOnce() -> T) -> T {
-    match Handle::current().runtime_flavor() {
-        RuntimeFlavor::MultiThread => tokio::task::block_in_place(work),
+    match Handle::try_current().map(|runtime| runtime.runtime_flavor()) {
+        Ok(RuntimeFlavor::MultiThread) => tokio::task::block_in_place(work),
         _ => work(),
     }
 }
@@ -112,6 +121,7 @@ impl SqliteLink {
 
     /// Takes the write lock, which another process may hold.
     pub fn begin(&mut self) -> Result<()> {
+        self.changed_before = self.connection.total_changes();
         self.connection.busy_timeout(Duration::ZERO)?;
         let first =
             self.connection.prepare_cached("BEGIN IMMEDIATE").and_then(|mut begin| begin.raw_execute());
@@ -124,12 +134,18 @@ impl SqliteLink {
         }
     }
 
+    /// For a statement that takes as long as the transaction is large.
+    pub fn control(&mut self, sql: &str) -> Result<()> {
+        let is_large = self.connection.total_changes() - self.changed_before > MANY_ROWS;
+        if is_large { self.sweep(sql, &[]) } else { self.run(sql, &[]) }.map(drop)
+    }
+
     pub fn commit(&mut self) -> Result<()> {
-        if self.is_file { self.sweep("COMMIT", &[]) } else { self.run("COMMIT", &[]) }.map(drop)
+        if self.is_file { self.sweep("COMMIT", &[]).map(drop) } else { self.control("COMMIT") }
     }
 
     /// Some failures, such as a full disk, have ended the transaction already.
     pub fn roll_back(&mut self) -> Result<()> {
-        if self.connection.is_autocommit() { Ok(()) } else { self.run("ROLLBACK", &[]).map(drop) }
+        if self.connection.is_autocommit() { Ok(()) } else { self.control("ROLLBACK") }
     }
 }

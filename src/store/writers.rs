@@ -87,16 +87,20 @@ impl Writers {
         if self.silences.load(Relaxed) != silences {
             return Err(StoreError::Silent);
         }
-        Ok((self.noting_silence(self.pool.acquire().await)?, places))
+        Ok((self.noting_failure(self.pool.acquire().await)?, places))
     }
 
-    fn noting_silence<T>(&self, outcome: Result<T>) -> Result<T> {
+    fn noting_failure<T>(&self, outcome: Result<T>) -> Result<T> {
         self.silences.fetch_add(matches!(outcome, Err(StoreError::Silent)).into(), Relaxed);
+        if outcome.is_err() {
+            // A database that has crashed may give the number out again.
+            self.swap_spare(None);
+        }
         outcome
     }
 
     async fn finish(&self, tx: Tx, commit: bool) -> Result<()> {
-        if let Some(spare) = self.noting_silence(tx.finish(commit).await)? {
+        if let Some(spare) = self.noting_failure(tx.finish(commit).await)? {
             self.swap_spare(Some(spare));
         }
         Ok(())
@@ -140,7 +144,7 @@ impl Writers {
             return Ok((turn, open));
         }
         let (conn, _places) = self.enter(self.all_places, silences).await?;
-        let tx = self.noting_silence(Tx::alone(conn, self.swap_spare(None)).await)?;
+        let tx = self.noting_failure(Tx::alone(conn, self.swap_spare(None)).await)?;
         Ok((turn, Open { tx, waiting: Vec::new(), _places }))
     }
 
@@ -169,6 +173,6 @@ impl Writers {
     async fn begin_beside(&self, plan: Plan) -> Result<(Tx, OwnedSemaphorePermit)> {
         let (conn, place) = self.enter(1, self.silences.load(Relaxed)).await?;
         let spare = if plan.needs_object_id { self.swap_spare(None) } else { None };
-        Ok((self.noting_silence(Tx::beside(conn, plan, spare).await)?, place))
+        Ok((self.noting_failure(Tx::beside(conn, plan, spare).await)?, place))
     }
 }

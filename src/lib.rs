@@ -32,7 +32,9 @@ mod store;
 
 #[doc(hidden)]
 pub use self::cli::main;
-pub use self::embed::{Action, Delivery, Difference, Error, Frame, LedgerEntry, Message, Sandbox, Search};
+pub use self::embed::{
+    Action, Delivery, Difference, Error, Fault, Frame, LedgerEntry, Message, Sandbox, Search,
+};
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/embedding.md")]

@@ -1,6 +1,7 @@
 //! A sandbox inside the calling process.
 
 mod action;
+mod fault;
 mod money;
 mod sandbox;
 mod soak;
@@ -8,6 +9,7 @@ mod watch;
 
 pub use self::{
     action::Action,
+    fault::Fault,
     money::LedgerEntry,
     sandbox::{Error, Message, Sandbox},
     soak::Difference,

@@ -1,13 +1,14 @@
 //! The sandbox inside other people's tests.
 
-use std::{net::TcpStream, process::Command};
+use std::{net::TcpStream, process::Command, time::Duration};
 
-use epp_sandbox::{Action, Sandbox};
+use epp_sandbox::{Action, Delivery, Fault, Sandbox, Search};
 
 use crate::harness::*;
 
 tests! {
     once: many_run_in_parallel_and_stop_when_dropped, every_typed_action_works, it_can_be_used_from_async_tests,
+        it_replays_waits_and_searches, it_soaks_and_reconciles,
         the_pytest_example_passes [PythonTools];
 }
 
@@ -60,6 +61,45 @@ fn every_typed_action_works() {
     sandbox.reset().unwrap();
     assert_eq!(sandbox.queue("ClientX").unwrap(), []);
     assert_has(Sandbox::with_config("dmo = true").unwrap_err().to_string(), "unknown field");
+}
+
+fn poll(sandbox: &Sandbox) -> Ran {
+    Ran::from(program().args(["poll", "--epp", &sandbox.epp_addr().to_string(), "--ca-file"]).arg(sandbox.ca_file()))
+}
+
+fn it_replays_waits_and_searches() {
+    let (sandbox, minute) = (Sandbox::start().unwrap(), Duration::from_secs(60));
+    let capture = "<epp xmlns='urn:ietf:params:xml:ns:epp-1.0'><response><result code='1301'/><msgQ><msg>Kept</msg></msgQ></response></epp>";
+    let id = sandbox.replay("ClientX", capture).unwrap().id;
+    assert_eq!(sandbox.delivery(&id).unwrap(), Delivery::Queued);
+    sandbox.fault(Fault::result(2400).registrar("ClientX").command("poll:ack").reason("Busy")).unwrap();
+    poll(&sandbox).failed(1, "Busy");
+    assert_has(sandbox.wait_acked(&id, Duration::ZERO).unwrap_err().to_string(), "never acknowledged");
+    assert_eq!(sandbox.wait_sent(Search::default().code(2400), minute).unwrap().reason.as_deref(), Some("Busy"));
+    assert_eq!(sandbox.transcript(Search::default().registrar("ClientX").refused()).unwrap().len(), 2);
+
+    for fault in [Fault::logout(), Fault::drop_before_commit(), Fault::drop_after_commit(), Fault::truncate()] {
+        sandbox.fault(fault.command("poll:req")).unwrap();
+        assert_ne!(poll(&sandbox).status, Some(0));
+    }
+    sandbox.fault(Fault::delay(Duration::from_millis(1))).unwrap();
+    sandbox.fault(Fault::logout().object("other.example")).unwrap();
+    std::thread::scope(|scope| {
+        scope.spawn(|| assert_has(poll(&sandbox).ok(), "Kept"));
+        sandbox.wait_drained("ClientX", minute).unwrap();
+    });
+    assert_eq!(sandbox.delivery(&id).unwrap(), Delivery::Acked);
+}
+
+fn it_soaks_and_reconciles() {
+    let (sandbox, csv) = (Sandbox::with_config("clock = { start = 2030-01-01 }").unwrap(), "name,expires\na.org,2031-03-04\nb.org,2031-05-06\n");
+    sandbox.load("ClientX", csv).unwrap();
+    assert_eq!(sandbox.diff("ClientX", csv).unwrap(), []);
+    let told = sandbox.domain("b.org", Action::renew(1)).unwrap();
+    let [difference] = &sandbox.diff("ClientX", csv).unwrap()[..] else { panic!("one difference") };
+    assert_eq!((&*difference.name, &*difference.kind, difference.message_id.as_ref()), ("b.org", "expiry", Some(&told[1].id)));
+    sandbox.traffic("ClientX", 5, 60_000, 1).unwrap();
+    assert!(sandbox.queue("ClientX").unwrap().len() >= told.len() + 5);
 }
 
 fn it_can_be_used_from_async_tests() {

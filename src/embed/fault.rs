@@ -1,0 +1,80 @@
+//! Making the server misbehave.
+
+use std::time::Duration;
+
+use serde_json::{Value, json};
+
+use super::sandbox::{Error, Sandbox, read};
+
+/// Something that goes wrong with the next command that matches.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Fault(Value);
+
+impl Fault {
+    fn of(kind: &str) -> Self {
+        Self(json!({"type": kind}))
+    }
+
+    fn with(mut self, field: &str, value: impl Into<Value>) -> Self {
+        self.0[field] = value.into();
+        self
+    }
+
+    /// The command does not run, and gets this result code.
+    pub fn result(code: u16) -> Self {
+        Self::of("result").with("code", code)
+    }
+
+    /// The session loses its login, and its socket stays open.
+    pub fn logout() -> Self {
+        Self::of("logout")
+    }
+
+    /// The connection closes before the command runs.
+    pub fn drop_before_commit() -> Self {
+        Self::of("drop-before-commit")
+    }
+
+    /// The command runs, and the connection closes with no answer.
+    pub fn drop_after_commit() -> Self {
+        Self::of("drop-after-commit")
+    }
+
+    /// The connection closes half way through the answer.
+    pub fn truncate() -> Self {
+        Self::of("truncate")
+    }
+
+    /// The answer comes this much later.
+    pub fn delay(delay: Duration) -> Self {
+        Self::of("delay").with("delay", format!("{}ms", delay.as_millis()))
+    }
+
+    /// Only this registrar's commands.
+    pub fn registrar(self, id: &str) -> Self {
+        self.with("registrar", id)
+    }
+
+    /// Only such commands as `poll:ack` or `domain:create`.
+    pub fn command(self, command: &str) -> Self {
+        self.with("command", command)
+    }
+
+    /// Only commands about this name or id.
+    pub fn object(self, name: &str) -> Self {
+        self.with("object", name)
+    }
+
+    /// The reason that the refusal gives.
+    pub fn reason(self, reason: &str) -> Self {
+        self.with("reason", reason)
+    }
+}
+
+impl Sandbox {
+    /// Sets a fault, which strikes once.
+    pub fn fault(&self, fault: Fault) -> Result<(), Error> {
+        read::<Value>(self.client.post("/faults", &fault.0)).map(drop)
+    }
+}

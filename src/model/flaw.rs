@@ -84,6 +84,8 @@ impl Flaws {
             .iter_mut()
             .find(|known| flaw.count > 0 && (&known.kind, &known.field) == (&flaw.kind, &flaw.field))
         {
+            // One row can have the same flaw in several values.
+            Some(known) if !flaw.lines.is_empty() && known.lines.ends_with(&flaw.lines) => {}
             Some(known) => {
                 known.count += flaw.count;
                 known.lines.extend(flaw.lines.into_iter().take(LINES_KEPT.saturating_sub(known.lines.len())));

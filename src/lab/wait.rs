@@ -82,7 +82,7 @@ impl Engine {
     }
 
     fn patience(&self) -> Duration {
-        if self.registry.store().is_behind_transaction_pooler() { POLL } else { RECHECK }
+        if self.registry.store().misses_signals() { POLL } else { RECHECK }
     }
 
     async fn look(&self, condition: &Condition, id: i64) -> Result<Sight, Error> {

@@ -25,6 +25,9 @@ use super::{
     writers::Writers,
 };
 
+/// With fewer connections, commands need them all.
+const FEWEST_TO_LISTEN: usize = 4;
+
 #[derive(Clone)]
 pub enum Location {
     Memory,
@@ -118,7 +121,11 @@ impl Default for Settings {
 impl Store {
     pub async fn open(location: &Location, settings: Settings) -> Result<Self, OpenError> {
         let (source, connections) = match location {
-            Location::Postgres(options) => (postgres(options, settings).await?, settings.connections),
+            Location::Postgres(options) => {
+                let postgres = postgres(options, settings).await?;
+                let connections = settings.connections - usize::from(postgres.listens);
+                (Source::Postgres(postgres.into()), connections)
+            }
             Location::Sqlite(path) => {
                 migrate_file(path).await?;
                 (Source::Sqlite(Sqlite::File { path: path.clone(), durable: settings.durable }), 4)
@@ -150,7 +157,7 @@ async fn migrate_file(path: &Path) -> Result<(), OpenError> {
     Ok(first.close().await?)
 }
 
-async fn postgres(options: &PgConnectOptions, settings: Settings) -> Result<Source, OpenError> {
+async fn postgres(options: &PgConnectOptions, settings: Settings) -> Result<Postgres, OpenError> {
     let mut postgres = Postgres::new(options, settings.durable);
     let reach = async {
         let mut first = postgres.dial().await?;
@@ -176,5 +183,6 @@ async fn postgres(options: &PgConnectOptions, settings: Settings) -> Result<Sour
     postgres.lock_space = migration.fetch_one(space).await?.try_get(0)?;
     migration.commit().await?;
     first.close().await?;
-    Ok(Source::Postgres(postgres.into()))
+    postgres.listens = !postgres.is_pooled && settings.connections >= FEWEST_TO_LISTEN;
+    Ok(postgres)
 }

@@ -138,7 +138,8 @@ fn kill_9_loses_nothing(store: Store) {
         load.run(&mut server, rng.random_range(1..60), Server::kill);
         server.restart();
     }
-    let created = column(&server.all("/domains?registrar=ClientY"), "name");
+    let mut created = column(&server.all("/domains"), "name");
+    created.retain(|name| name.ends_with(".test"));
     let mut charged = column(&server.all("/registrars/ClientY/ledger"), "name");
     charged.sort();
     assert_eq!(charged, created);

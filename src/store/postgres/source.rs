@@ -37,6 +37,8 @@ pub(in crate::store) struct Postgres {
     durable: bool,
     /// Each transaction may run in another session, so nothing can be kept in one.
     pub is_pooled: bool,
+    /// One connection is spared for hearing the other servers' signals.
+    pub listens: bool,
     /// The high half of each lock's key, which keeps the sandboxes of one database apart.
     pub lock_space: i64,
 }
@@ -46,7 +48,7 @@ impl Postgres {
         // PgBouncer refuses a connection that comes with `extra_float_digits` or `options`.
         let options = options.clone().application_name("epp-sandbox").extra_float_digits(None);
         let options = options.statement_cache_capacity(PREPARED_STATEMENTS).disable_statement_logging();
-        Self { options, durable, is_pooled: false, lock_space: 0 }
+        Self { options, durable, is_pooled: false, listens: false, lock_space: 0 }
     }
 
     pub fn pooled(self) -> Self {

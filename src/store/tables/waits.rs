@@ -15,10 +15,15 @@ const CHANNEL: &str = "epp_sandbox";
 const RETRY: Duration = Duration::from_secs(1);
 
 impl Store {
+    /// Whether other servers can signal without this one hearing it.
+    pub fn misses_signals(&self) -> bool {
+        self.writers.pool.postgres().is_some_and(|postgres| !postgres.listens)
+    }
+
     /// Calls `woken` whenever any server signals, if the connection can listen. It never returns.
     pub async fn listen(&self, woken: impl Fn()) {
         let options = match self.writers.pool.postgres() {
-            Some(postgres) if !postgres.is_pooled => postgres.options.clone(),
+            Some(postgres) if postgres.listens => postgres.options.clone(),
             _ => return std::future::pending().await,
         };
         let pool = PgPoolOptions::new()

@@ -94,8 +94,8 @@ fn a_fight_has_a_serial_history() {
         let fight = |number: usize| {
             let (node, mut rng) = (nodes[number % 2], Xoshiro256PlusPlus::seed_from_u64((seed * 10 + number) as u64));
             let mut sessions = log_in(node);
-            let steps = (0..rounds(250, 3000)).map(|_| draw(&mut rng));
-            steps.filter_map(|step| Some((take(&step, node, &mut sessions).ok()?, step))).collect::<Vec<_>>()
+            let steps = (0..100_000).map(|_| draw(&mut rng));
+            steps.filter_map(|step| Some((take(&step, node, &mut sessions).ok()?, step))).take(rounds(50, 500) as usize).collect::<Vec<_>>()
         };
         let (mut done, mut heard) = (BTreeMap::new(), Vec::new());
         std::thread::scope(|scope| {
@@ -112,7 +112,7 @@ fn a_fight_has_a_serial_history() {
         // A step's last change is numbered while it holds all of its locks, which gives the order.
         let history = first.get("/export")["history"].clone();
         let mut order: Vec<_> = items(&history).iter().rev().map(|it| text(&it["change"]["attribution"]["sv_trid"])).filter_map(|id| done.remove_entry(&id)).collect();
-        assert!(done.is_empty() && order.len() > 150, "{} steps, and not in history: {done:?}", order.len());
+        assert!(done.is_empty() && order.len() as u64 == 6 * rounds(50, 500), "{} steps, and not in history: {done:?}", order.len());
         order.reverse();
         let mut sessions = log_in(&model);
         let replay = |(id, step): (String, Step)| (id, take(&step, &model, &mut sessions).unwrap_or_else(|why| panic!("{step:?}: {why}")));

@@ -15,7 +15,7 @@ use crate::{
         Engine,
         input::{Failure, Fields},
     },
-    model::value::text::Invalid,
+    model::value::text::{ClientId, Invalid},
     registry::Idempotency,
 };
 
@@ -33,6 +33,26 @@ pub struct Call {
 }
 
 impl Call {
+    /// The key of a later step of the request, which a repeat must not do anew.
+    pub fn key_of_step(&self, step: usize) -> Option<Idempotency> {
+        self.key.as_ref().map(|key| key.step(step))
+    }
+
+    /// Drops the faults, frames and runs of one registrar, or of all. They are kept outside the store.
+    pub async fn forget(&self, registrar: Option<ClientId>) -> Result<()> {
+        let engine = self.engine.clone();
+        #[cfg(feature = "grader")]
+        let runs = self.runs.clone();
+        let forget = move || {
+            engine.faults.disarm_for(registrar.as_ref());
+            engine.transcript.clear(registrar.as_ref());
+            #[cfg(feature = "grader")]
+            runs.forget(&engine.poll_overrides, registrar.as_ref());
+            Ok(())
+        };
+        Ok(self.engine.registry.once(self.key_of_step(2), forget).await?)
+    }
+
     pub fn id<T: FromStr<Err: Display>>(&self) -> Result<T> {
         self.param.1.parse().map_err(|why| Problem::invalid(&self.param.0, why))
     }

@@ -20,6 +20,7 @@ mod object;
 mod poll;
 mod presets;
 mod queue;
+mod registrar;
 mod remote;
 mod scenario;
 mod send;
@@ -73,6 +74,8 @@ enum Command {
     Poll(poll::Args),
     /// Look at a registrar's queue without taking from it
     Queue(queue::Args),
+    /// List, create or delete registrars
+    Registrar(registrar::Args),
     /// Show or set a registrar's funds
     Account(account::AccountArgs),
     /// List a registrar's charges and refunds
@@ -118,6 +121,7 @@ pub fn main() -> ExitCode {
         Command::Contact(args) => object::run(Kind::Contact, args),
         Command::Poll(args) => poll::run(&args),
         Command::Queue(args) => queue::run(&args),
+        Command::Registrar(args) => registrar::run(&args),
         Command::Account(args) => account::account(&args),
         Command::Ledger(args) => account::ledger(&args),
         Command::Send(args) => send::run(&args),

@@ -1,4 +1,4 @@
-//! Registrars: making and changing them, and logging in.
+//! Registrars: making, changing and deleting them, and logging in.
 
 use super::{
     error::{Error, Result, unknown_registrar},
@@ -7,11 +7,21 @@ use super::{
     idempotency::Idempotency,
     money::accounts::account,
 };
-use crate::model::{
-    actor::Actor,
-    extension::security::{EventKind, SecurityEvent},
-    registrar::{Declared, Fingerprint, NewRegistrar, Registrar, RegistrarPatch, RegistrarView},
-    value::{auth::Password, page::Page, refusal::Code, text::ClientId},
+use crate::{
+    model::{
+        actor::{Actor, OPERATOR},
+        extension::security::{EventKind, SecurityEvent},
+        object::{kinds::for_kind, record::Data},
+        registrar::{Declared, Fingerprint, NewRegistrar, Registrar, RegistrarPatch, RegistrarView},
+        value::{
+            auth::Password,
+            key::Kind,
+            page::Page,
+            refusal::Code,
+            text::{ClientId, Literal, Who},
+        },
+    },
+    store::Filter,
 };
 
 impl Registry {
@@ -95,6 +105,26 @@ impl Registry {
         .await
     }
 
+    /// Its queue, account and applications go with it, and the transfers that it asked for are cancelled.
+    pub async fn delete_registrar(&self, id: ClientId, key: Option<Idempotency>) -> Result<RegistrarView> {
+        self.transact(Actor::operator(Who::literal(OPERATOR)), key, |flow| {
+            Box::pin(async move {
+                let (held, queued) = flow.tx.registrar(&id).await?.ok_or_else(|| unknown_registrar(&id))?;
+                for kind in Kind::ALL {
+                    for_kind!(kind, T => {
+                        flow.require_none_sponsored::<T>(&id).await?;
+                        flow.cancel_transfers_to::<T>(&id).await?;
+                    });
+                }
+                flow.on_registrar_reset(&id).await?;
+                let funds = account(flow.tx, &id).await?.shown();
+                flow.tx.remove_registrar(&id).await?;
+                Ok(RegistrarView::new(held, queued, funds))
+            })
+        })
+        .await
+    }
+
     /// Checks a login. Only someone who has the password learns that the certificate is wrong.
     pub async fn authenticate(
         &self,
@@ -134,6 +164,23 @@ impl Registry {
 impl Flow<'_> {
     pub async fn registrar_ids(&mut self) -> Result<Vec<ClientId>> {
         Ok(self.tx.registrars("", usize::MAX).await?.map(|(registrar, _)| registrar.id).items)
+    }
+
+    async fn require_none_sponsored<T: Data>(&mut self, id: &ClientId) -> Result<()> {
+        let Some(object) = self.tx.objects::<T>(Filter::new(Some(id), "", 1)).await?.items.pop() else {
+            return Ok(());
+        };
+        let why = format!("{id} still sponsors {}; transfer or purge its objects first", object.key());
+        Err(Code::AssociationProhibits.because(why).into())
+    }
+
+    pub async fn cancel_transfers_to<T: Data>(&mut self, gaining: &ClientId) -> Result<()> {
+        for object in self.tx.in_transfer::<T>().await? {
+            if object.pending_transfer().is_some_and(|transfer| transfer.gaining == *gaining) {
+                self.cancel_pending_transfer(object).await?;
+            }
+        }
+        Ok(())
     }
 
     pub async fn declare(&mut self, Declared { registrar, account }: &Declared) -> Result<()> {

@@ -10,7 +10,8 @@ import { form } from "./form.js";
 async function entry({ id, profile, queued, client_cert_sha256 }, isOpen) {
   const traits = [profile.input, profile.unknown_services === "ignore" && "ignores unknown services", profile.states, profile.last_ack_msgq && "msgQ on the last ack", client_cert_sha256 && "client certificate", ...profile.wire, ...profile.quirks];
   const fields = await form("PATCH /registrars/{id}", { submit: "Save", id, values: { profile, client_cert_sha256 }, first: ["profile"], done: () => `Saved ${id}.` });
-  const section = item([h("strong", {}, id), " ", ...traits.filter(Boolean).map(badge)], h("p", {}, link(`${queued} waiting in its queue`, "queues", id)), fields);
+  const remove = button(`Delete ${id}`, async () => (confirm(`Delete ${id}, with its queue and its account?`) ? call("DELETE", `/registrars/${encodeURIComponent(id)}`).then(() => `Deleted ${id}.`) : "Nothing was deleted."));
+  const section = item([h("strong", {}, id), " ", ...traits.filter(Boolean).map(badge)], h("p", {}, link(`${queued} waiting in its queue`, "queues", id)), fields, remove);
   return Object.assign(section, { open: isOpen });
 }
 

@@ -5,11 +5,19 @@ use serde_json::json;
 
 use crate::{
     admin::{
-        call::{Paging, Plain},
+        call::{Call, Paging, Plain},
+        problem::Result,
         route::Route,
     },
-    model::registrar::{NewRegistrar, RegistrarPatch},
+    model::registrar::{NewRegistrar, RegistrarPatch, RegistrarView},
 };
+
+async fn delete(call: Call) -> Result<RegistrarView> {
+    let deleted = call.engine.registry.delete_registrar(call.id()?, call.key.clone()).await?;
+    call.engine.traffic.stop(Some(&deleted.id)).await;
+    call.forget(Some(deleted.id.clone())).await?;
+    Ok(deleted)
+}
 
 pub fn routes() -> Vec<Route> {
     vec![
@@ -38,6 +46,7 @@ pub fn routes() -> Vec<Route> {
             },
         )
         .example(json!({"profile": {"last_ack_msgq": true}})),
+        Route::json(Method::DELETE, "/registrars/{id}", "Delete a registrar that sponsors nothing", delete),
         Route::query(
             Method::GET,
             "/registrars/{id}/ledger",

@@ -23,7 +23,7 @@ use crate::{
         text::{ClientId, Identifier},
         time::Time,
     },
-    registry::{Error, Idempotency},
+    registry::Error,
 };
 
 #[derive(Deserialize, JsonSchema)]
@@ -50,30 +50,15 @@ struct LoadProgress {
     total: usize,
 }
 
-/// The key of what a request does after its transaction, which a repeat must not do anew.
-fn afterwards(call: &Call, step: usize) -> Option<Idempotency> {
-    call.key.as_ref().map(|key| key.step(step))
-}
-
 async fn restored(call: &Call) -> Result<Restored> {
     let now = call.engine.registry.now().await?;
-    Ok(Restored { now: call.engine.registry.once(afterwards(call, 1), move || Ok(now)).await? })
+    Ok(Restored { now: call.engine.registry.once(call.key_of_step(1), move || Ok(now)).await? })
 }
 
 async fn reset(call: Call, Reset { registrar }: Reset) -> Result<Restored> {
-    let (engine, registry) = (call.engine.clone(), &call.engine.registry);
-    #[cfg(feature = "grader")]
-    let runs = call.runs.clone();
-    engine.traffic.stop(registrar.as_ref()).await;
-    registry.reset(registrar.clone(), call.key.clone()).await?;
-    let forget = move || {
-        engine.faults.disarm_for(registrar.as_ref());
-        engine.transcript.clear(registrar.as_ref());
-        #[cfg(feature = "grader")]
-        runs.forget(&engine.poll_overrides, registrar.as_ref());
-        Ok(())
-    };
-    registry.once(afterwards(&call, 2), forget).await?;
+    call.engine.traffic.stop(registrar.as_ref()).await;
+    call.engine.registry.reset(registrar.clone(), call.key.clone()).await?;
+    call.forget(registrar).await?;
     restored(&call).await
 }
 

@@ -89,11 +89,7 @@ impl Flow<'_> {
     }
 
     async fn remove_all_of<T: Data>(&mut self, sponsor: &ClientId, also: &[Key]) -> Result<()> {
-        for object in self.tx.in_transfer::<T>().await? {
-            if object.pending_transfer().is_some_and(|transfer| transfer.gaining == *sponsor) {
-                self.cancel_pending_transfer(object).await?;
-            }
-        }
+        self.cancel_transfers_to::<T>(sponsor).await?;
         while let Some(object) = self.tx.objects::<T>(Filter::new(Some(sponsor), "", 1)).await?.items.pop() {
             self.erase(object).await?;
         }

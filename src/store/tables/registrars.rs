@@ -66,4 +66,10 @@ impl Tx {
         )
         .await
     }
+
+    pub async fn remove_registrar(&mut self, id: &ClientId) -> Result<()> {
+        self.clear_registrar(id).await?;
+        self.revise();
+        self.write_with_scan("DELETE FROM registrars WHERE id = $1", vec![text(id)]).await
+    }
 }

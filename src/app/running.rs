@@ -167,6 +167,8 @@ fn seed(config: &Config) -> Result<Seed> {
     let mut seed = Seed {
         provenance: provenance(config),
         start: config.clock.start.map(|start| start.resolve(Time::real())),
+        real: Time::real(),
+        going: None,
         registrars: config.registrars.clone(),
         fixtures: Vec::new(),
     };

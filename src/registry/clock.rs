@@ -6,13 +6,17 @@ use super::{
     error::{Error, Result},
     flow::Flow,
     handle::Registry,
-    idempotency::Idempotency,
+    idempotency::{Idempotency, NoKey},
 };
 use crate::{
     model::{
         actor::Actor,
         object::kinds::for_kind,
-        value::{moment::Moment, refusal::Code, time::Time},
+        value::{
+            moment::Moment,
+            refusal::Code,
+            time::{Clock, Time},
+        },
     },
     store::{Due, DueKind, StoreError},
 };
@@ -46,6 +50,13 @@ impl Registry {
 
     /// Moves the clock forward, and returns once all that fell due has happened.
     pub async fn advance(&self, to: Moment, key: Option<Idempotency>) -> Result<Time> {
+        let to = self.move_clock(to, key).await?;
+        self.catch_up(None).await?;
+        Ok(to)
+    }
+
+    /// The first half of an advance. What has fallen due is left to `catch_up`.
+    pub async fn move_clock(&self, to: Moment, key: Option<Idempotency>) -> Result<Time> {
         let moved = self.transact(Actor::clock(), key, move |flow| {
             Box::pin(async move {
                 let from = flow.tx.clock().reached;
@@ -62,9 +73,23 @@ impl Registry {
                 Err(Code::Range.because(why).field(field).into())
             })
         });
-        let to = moved.await?;
-        self.catch_up(None).await?;
-        Ok(to)
+        moved.await
+    }
+
+    pub async fn clock(&self) -> Result<Clock> {
+        Ok(self.store.read().await?.counters().await?.clock)
+    }
+
+    /// Brings the clock level with one that is ahead of it, and runs all that is due.
+    pub async fn follow(&self, ahead: Clock) -> Result<()> {
+        self.transact(Actor::clock(), NoKey, move |flow| {
+            Box::pin(async move {
+                flow.tx.follow_clock(ahead);
+                Ok(())
+            })
+        })
+        .await?;
+        self.catch_up(None).await
     }
 
     /// Runs events as real time brings them due. It never returns.

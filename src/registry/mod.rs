@@ -36,5 +36,8 @@ pub use self::{
     extension::maintenance::MaintenanceChange,
     handle::Registry,
     idempotency::Idempotency,
-    seed::{lapsed::LAPSED, loadable::LoadOptions, loaded::Loaded, origins::Seed, provenance::Provenance},
+    seed::{
+        lapsed::LAPSED, loadable::LoadOptions, loaded::Loaded, origins::Seed, provenance::Provenance,
+        reset::ResetScope, start::has_started,
+    },
 };

@@ -214,6 +214,13 @@ impl Tx {
         self.dirty = true;
     }
 
+    /// Moves the clock forward to another's time, with which it then keeps step.
+    pub fn follow_clock(&mut self, ahead: Clock) {
+        self.reach(ahead.reached);
+        self.counters.clock.offset = self.counters.clock.offset.max(ahead.offset);
+        self.dirty = true;
+    }
+
     /// Starts over on an empty store. Message ids go on, so that a stale ack finds nothing.
     pub(super) fn restart(&mut self) {
         self.counters.clock = Clock { offset: 0, reached: Time::from_millis(0), next_due: None };

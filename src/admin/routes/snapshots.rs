@@ -23,7 +23,7 @@ use crate::{
         text::{ClientId, Identifier},
         time::Time,
     },
-    registry::Error,
+    registry::{Error, ResetScope},
 };
 
 #[derive(Deserialize, JsonSchema)]
@@ -57,7 +57,8 @@ async fn restored(call: &Call) -> Result<Restored> {
 
 async fn reset(call: Call, Reset { registrar }: Reset) -> Result<Restored> {
     call.engine.traffic.stop(registrar.as_ref()).await;
-    call.engine.registry.reset(registrar.clone(), call.key.clone()).await?;
+    let scope = registrar.clone().map_or(ResetScope::Everything, ResetScope::Registrar);
+    call.engine.registry.reset(scope, call.key.clone()).await?;
     call.forget(registrar).await?;
     restored(&call).await
 }

@@ -303,6 +303,11 @@ impl Clock {
         real.map_or(self.reached, |real| Time::from_millis(real.0 + self.offset).max(self.reached))
     }
 
+    /// What orders clocks by their time. Two that run keep step if their offsets are equal.
+    pub fn lead(&self, frozen: bool) -> i64 {
+        if frozen { self.reached.0 } else { self.offset }
+    }
+
     /// The clock waits at an event that has yet to run, so no command is dated after it.
     pub fn now(&self, real: Option<Time>) -> Time {
         let target = self.target(real);

@@ -9,7 +9,7 @@ use crate::{
         draft::FixtureFile,
         policy::Policy,
         registrar::{Declared, NewRegistrar, Registrar},
-        value::time::Time,
+        value::time::{Clock, Time},
     },
     registry::{error::Result, passwords::Passwords},
     store::{DocumentTable, Store},
@@ -19,6 +19,10 @@ pub struct Seed {
     pub provenance: Provenance,
     /// Where the clock of a new database starts, if not at the real time.
     pub start: Option<Time>,
+    /// The real time of this start.
+    pub real: Time,
+    /// A clock that is going already, which a new database takes in place of `start`.
+    pub going: Option<Clock>,
     pub registrars: Vec<NewRegistrar>,
     /// Each is loaded once into a database, and known there by its name.
     pub fixtures: Vec<(FixtureFile, LoadOptions)>,
@@ -28,6 +32,7 @@ pub struct Seed {
 pub struct Origins {
     pub provenance: Provenance,
     pub start: Option<Time>,
+    pub going: Option<Clock>,
     /// What the fixtures' relative dates count from, so that every reset gives the same objects.
     pub time: Time,
     pub registrars: Vec<Declared>,
@@ -58,7 +63,8 @@ impl Origins {
         Ok(Self {
             provenance: seed.provenance,
             start: seed.start,
-            time: seed.start.unwrap_or_else(Time::real),
+            going: seed.going,
+            time: seed.start.unwrap_or(seed.real),
             registrars,
             fixtures,
         })

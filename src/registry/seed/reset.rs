@@ -26,16 +26,32 @@ use crate::{
     store::Filter,
 };
 
+/// What goes back to the start.
+pub enum ResetScope {
+    Everything,
+    /// The fixtures' relative dates then count from the present.
+    AllButTheClock,
+    Registrar(ClientId),
+}
+
 impl Registry {
-    /// For one registrar, the clock stays as it is.
-    pub async fn reset(&self, only: Option<ClientId>, key: Option<Idempotency>) -> Result<()> {
+    pub async fn reset(&self, scope: ResetScope, key: Option<Idempotency>) -> Result<()> {
         let (origins, progress, frozen) = (self.origins.clone(), self.progress.clone(), self.frozen);
         let reset = self.transact(Actor::operator(Who::literal("Reset")), key, move |flow| {
             Box::pin(async move {
-                match only {
-                    Some(id) => flow.reset_registrar(&id, &origins, &progress).await,
-                    None => flow.reset_all(&origins, &progress, frozen).await,
-                }
+                let (clock, real) = (flow.tx.clock(), Time::real());
+                let setting = match scope {
+                    ResetScope::Registrar(id) => return flow.reset_registrar(&id, &origins, &progress).await,
+                    ResetScope::AllButTheClock => {
+                        (clock.reached, Time::from_millis(clock.reached.millis() - clock.offset))
+                    }
+                    ResetScope::Everything => {
+                        flow.now = origins.time;
+                        let is_fixed = frozen || origins.start.is_some();
+                        (if is_fixed { origins.time } else { real.max(origins.time) }, real)
+                    }
+                };
+                flow.reset_all(&origins, &progress, setting).await
             })
         });
         reset.await?;
@@ -44,17 +60,17 @@ impl Registry {
 }
 
 impl Flow<'_> {
-    async fn reset_all(&mut self, origins: &Origins, progress: &Progress, frozen: bool) -> Result<()> {
+    async fn reset_all(
+        &mut self,
+        origins: &Origins,
+        progress: &Progress,
+        (time, real): (Time, Time),
+    ) -> Result<()> {
         self.tx.clear().await?;
         self.set_zones(&Default::default()).await?;
         self.note_policy().await?;
         self.note_provenance(&origins.provenance).await?;
-        let real = Time::real();
-        self.tx.set_clock(
-            if frozen || origins.start.is_some() { origins.time } else { real.max(origins.time) },
-            real,
-        );
-        self.now = origins.time;
+        self.tx.set_clock(time, real);
         for registrar in &origins.registrars {
             self.declare(registrar).await?;
         }

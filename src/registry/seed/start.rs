@@ -10,21 +10,23 @@ use crate::{
         value::{key::Kind, time::Time},
     },
     registry::{error::Result, flow::Flow, handle::Registry, idempotency::NoKey},
-    store::{DocumentTable, Filter},
+    store::{Conn, DocumentTable, Filter},
 };
+
+const STARTED: &str = "started";
+
+/// Whether a registry has ever been opened on this store.
+pub async fn has_started(conn: &mut Conn) -> Result<bool> {
+    Ok(conn.named_document::<Time>(DocumentTable::Settings, STARTED).await?.is_some())
+}
 
 impl Registry {
     pub(in crate::registry) async fn apply_seed(&self) -> Result<()> {
-        let (origins, progress) = (self.origins.clone(), self.progress.clone());
-        self.transact(Actor::clock(), NoKey, |flow| {
+        let (origins, progress, real) = (self.origins.clone(), self.progress.clone(), self.real_time());
+        self.transact(Actor::clock(), NoKey, move |flow| {
             Box::pin(async move {
-                if flow.tx.named_document::<Time>(DocumentTable::Settings, "started").await?.is_none() {
-                    flow.tx.set_clock(
-                        origins.time,
-                        if origins.start.is_some() { Time::real() } else { origins.time },
-                    );
-                    flow.tx.put_named_document(DocumentTable::Settings, "started", &origins.time).await?;
-                    flow.now = origins.time;
+                if !has_started(flow.tx).await? {
+                    flow.start_clock(&origins, real).await?;
                 }
                 flow.note_first_provenance(&origins.provenance).await?;
                 flow.declare_registrars(&origins).await?;
@@ -59,6 +61,20 @@ impl Registry {
 }
 
 impl Flow<'_> {
+    async fn start_clock(&mut self, origins: &Origins, real: Option<Time>) -> Result<()> {
+        let (time, real) = match origins.going {
+            Some(clock) => {
+                let time = clock.target(real);
+                (time, Time::from_millis(time.millis() - clock.offset))
+            }
+            None if origins.start.is_some() => (origins.time, Time::real()),
+            None => (origins.time, origins.time),
+        };
+        self.tx.set_clock(time, real);
+        self.now = time;
+        Ok(self.tx.put_named_document(DocumentTable::Settings, STARTED, &time).await?)
+    }
+
     /// Applies a configured registrar when it is new or its declaration has changed. Otherwise,
     /// what a login or the admin API has changed since stays.
     async fn declare_registrars(&mut self, origins: &Arc<Origins>) -> Result<()> {

@@ -23,7 +23,7 @@ pub fn warnings(config: &Config, location: &Location) -> Vec<String> {
         ("database_connections", config.database_connections != Settings::default().connections),
     ];
     for (key, is_set) in for_postgres {
-        if is_set && !matches!(location, Location::Postgres(_)) {
+        if is_set && !matches!(location, Location::Postgres(..)) {
             warnings.push(format!("{key} is ignored, since the database is not Postgres"));
         }
     }

@@ -10,7 +10,10 @@ use super::{
     migrations::{self, migrator},
     open_error::OpenError,
     pool::Pool,
-    postgres::source::{POSTGRES_WAIT, Postgres},
+    postgres::{
+        schema,
+        source::{POSTGRES_WAIT, Postgres},
+    },
     sqlite::Sqlite,
     writers::Writers,
 };
@@ -22,7 +25,27 @@ const FEWEST_TO_LISTEN: usize = 4;
 pub enum Location {
     Memory,
     Sqlite(PathBuf),
-    Postgres(Box<PgConnectOptions>),
+    /// With a name, the tables are in a schema of their own, beside the one that the options lead to.
+    Postgres(Box<PgConnectOptions>, Option<String>),
+}
+
+impl Location {
+    /// A further store that is kept next to this one: another file, or another schema.
+    pub fn beside(&self, name: &str) -> Self {
+        match self {
+            Self::Memory => Self::Memory,
+            Self::Sqlite(path) => {
+                let mut file = path.file_stem().unwrap_or_default().to_owned();
+                file.push(format!("-{name}"));
+                if let Some(ending) = path.extension() {
+                    file.push(".");
+                    file.push(ending);
+                }
+                Self::Sqlite(path.with_file_name(file))
+            }
+            Self::Postgres(options, _) => Self::Postgres(options.clone(), Some(name.to_owned())),
+        }
+    }
 }
 
 impl FromStr for Location {
@@ -42,7 +65,7 @@ impl FromStr for Location {
                 }
             }
             Some(("postgres" | "postgresql", _)) => match url.parse() {
-                Ok(options) => Ok(Self::Postgres(Box::new(options))),
+                Ok(options) => Ok(Self::Postgres(Box::new(options), None)),
                 Err(_) => {
                     Err("the database URL is not of the form postgres://USER:PASSWORD@HOST:PORT/NAME".into())
                 }
@@ -57,9 +80,10 @@ impl fmt::Display for Location {
         match self {
             Self::Memory => f.write_str("SQLite in memory"),
             Self::Sqlite(path) => write!(f, "SQLite at {}", path.display()),
-            Self::Postgres(options) => {
+            Self::Postgres(options, schema) => {
                 let name = options.get_database().unwrap_or(options.get_username());
-                write!(f, "Postgres at {}:{}/{name}", options.get_host(), options.get_port())
+                write!(f, "Postgres at {}:{}/{name}", options.get_host(), options.get_port())?;
+                schema.iter().try_for_each(|name| write!(f, ", in the schema for {name}"))
             }
         }
     }
@@ -84,8 +108,8 @@ impl Default for Settings {
 impl Store {
     pub async fn open(location: &Location, settings: Settings) -> Result<Self, OpenError> {
         let (source, connections) = match location {
-            Location::Postgres(options) => {
-                let postgres = postgres(options, settings).await?;
+            Location::Postgres(options, schema) => {
+                let postgres = postgres(options, schema.as_deref(), settings).await?;
                 let connections = settings.connections - usize::from(postgres.listens);
                 (Source::Postgres(postgres.into()), connections)
             }
@@ -102,7 +126,11 @@ impl Store {
     }
 }
 
-async fn postgres(options: &PgConnectOptions, settings: Settings) -> Result<Postgres, OpenError> {
+async fn postgres(
+    options: &PgConnectOptions,
+    schema: Option<&str>,
+    settings: Settings,
+) -> Result<Postgres, OpenError> {
     let mut postgres = Postgres::new(options, settings.durable);
     let reach = async {
         let mut first = postgres.dial().await?;
@@ -123,6 +151,9 @@ async fn postgres(options: &PgConnectOptions, settings: Settings) -> Result<Post
     let lock = "SET LOCAL idle_in_transaction_session_timeout = '10s';
         SELECT pg_advisory_xact_lock(hashtext('epp-sandbox ' || coalesce(current_schema(), '')))";
     migration.execute(lock).await?;
+    if let Some(name) = schema {
+        postgres.search_path = Some(schema::enter(&mut migration, name).await?);
+    }
     migrator(migrations::POSTGRES).set_locking(false).run(&mut *migration).await?;
     let space = "SELECT 'registry'::regclass::oid::bigint % 2147483647 + 1";
     postgres.lock_space = migration.fetch_one(space).await?.try_get(0)?;

@@ -17,7 +17,7 @@ use crate::store::Location;
 const REGISTRARS: usize = 8;
 
 pub fn run(database: &str, round_trip: Duration, time: Duration) -> Result<()> {
-    let Ok(Location::Postgres(options)) = database.parse() else {
+    let Ok(Location::Postgres(options, _)) = database.parse() else {
         bail!("--distance needs a Postgres --database")
     };
     let port = relay((options.get_host().to_owned(), options.get_port()), round_trip / 2)?;

@@ -3,5 +3,6 @@
 pub mod batch;
 pub mod link;
 pub mod locks;
+pub mod schema;
 pub mod session;
 pub mod source;

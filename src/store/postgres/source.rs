@@ -41,6 +41,8 @@ pub(in crate::store) struct Postgres {
     pub listens: bool,
     /// The high half of each lock's key, which keeps the sandboxes of one database apart.
     pub lock_space: i64,
+    /// The setting that leads to the store's schema, if the options do not.
+    pub search_path: Option<String>,
 }
 
 impl Postgres {
@@ -48,7 +50,7 @@ impl Postgres {
         // PgBouncer refuses a connection that comes with `extra_float_digits` or `options`.
         let options = options.clone().application_name("epp-sandbox").extra_float_digits(None);
         let options = options.statement_cache_capacity(PREPARED_STATEMENTS).disable_statement_logging();
-        Self { options, durable, is_pooled: false, listens: false, lock_space: 0 }
+        Self { options, durable, is_pooled: false, listens: false, lock_space: 0, search_path: None }
     }
 
     pub fn pooled(self) -> Self {
@@ -58,7 +60,7 @@ impl Postgres {
     /// `scope` is `SESSION` or `LOCAL`.
     pub fn settings(&self, scope: &str) -> String {
         let settings = SETTINGS.into_iter().chain((!self.durable).then_some("synchronous_commit = off"));
-        settings.map(|setting| format!("SET {scope} {setting};")).collect()
+        settings.chain(self.search_path.as_deref()).map(|setting| format!("SET {scope} {setting};")).collect()
     }
 
     pub async fn dial(&self) -> sqlx::Result<PgConnection> {

@@ -23,6 +23,17 @@ impl Conn {
         self.scan(sql, Vec::new()).await?.first().map_or(Ok(0), |row| row.int(0))
     }
 
+    /// The zones that there are domains in.
+    pub async fn zones_in_use(&mut self) -> Result<Vec<String>> {
+        let sql = self.dialect(
+            "SELECT DISTINCT CASE strpos(name, '.') WHEN 0 THEN '.' ELSE substr(name, strpos(name, '.') + 1) END
+            FROM objects WHERE kind = 'domain'",
+            "SELECT DISTINCT CASE instr(name, '.') WHEN 0 THEN '.' ELSE substr(name, instr(name, '.') + 1) END
+            FROM objects WHERE kind = 'domain'",
+        );
+        self.scan(sql, Vec::new()).await?.iter().map(|row| row.string(0)).collect()
+    }
+
     /// Changes, oldest first, each under the name that its object has or last had.
     pub async fn all_history(&mut self, after: i64, limit: usize) -> Result<Page<(i64, String, Change)>> {
         let sql = self.dialect(

@@ -17,7 +17,7 @@ use crate::{
         },
         value::{
             key::{Key, Kind},
-            name::DomainName,
+            name::{DomainName, Zone},
             status::Status,
             text::{ClientId, Who},
             time::Time,
@@ -41,7 +41,7 @@ pub enum Aspect {
 
 #[derive(Serialize, JsonSchema)]
 pub struct Difference {
-    name: DomainName,
+    pub name: DomainName,
     #[serde(rename = "type")]
     aspect: Aspect,
     file: BTreeSet<String>,
@@ -50,6 +50,14 @@ pub struct Difference {
     cause: Option<Cause>,
     /// The message that told the registrar of that change, or would have if it had been read.
     message: Option<Telling>,
+}
+
+impl Difference {
+    /// Of a domain that the file alone knows.
+    pub fn extra(name: DomainName) -> Self {
+        let (file, registry) = Default::default();
+        Self { name, aspect: Aspect::Extra, file, registry, cause: None, message: None }
+    }
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -124,9 +132,16 @@ impl Columns<'_> {
     }
 }
 
+/// Whether a domain is in one of the zones. With none, every domain is.
+pub fn is_among(name: &DomainName, zones: &[Zone]) -> bool {
+    zones.is_empty() || zones.contains(&name.parent())
+}
+
+/// With `zones`, the registry's domains in other zones are not missed.
 pub async fn compare(
     registry: &Registry,
     registrar: &ClientId,
+    zones: &[Zone],
     rows: Vec<DomainDraft>,
     reading: &ReadReport,
 ) -> Result<Vec<Difference>, Error> {
@@ -144,6 +159,7 @@ pub async fn compare(
         for info in page.items.iter().map(|view| &view.info) {
             let Key::Domain(name) = info.key() else { continue };
             match rows.remove(&name) {
+                None if !is_among(&name, zones) => {}
                 None => differ(&name, Aspect::Missing, BTreeSet::new(), Some(info)),
                 Some(row) => {
                     for (aspect, said) in columns.in_file(&row, now) {

@@ -3,6 +3,7 @@
 mod bulk;
 mod change_requests;
 mod clock;
+pub mod diff;
 mod extensions;
 mod faults;
 mod load;
@@ -13,7 +14,7 @@ mod registrars;
 mod runs;
 mod scenarios;
 mod snapshots;
-mod soak;
+mod traffic;
 mod watching;
 mod zones;
 
@@ -33,7 +34,8 @@ pub fn all(actions: &[Arc<OperatorAction>]) -> Vec<Route> {
         extensions::routes,
         faults::routes,
         watching::routes,
-        soak::routes,
+        traffic::routes,
+        diff::routes,
         snapshots::routes,
         load::routes,
         scenarios::routes,

@@ -21,6 +21,9 @@ pub struct Args {
     /// Whose domains the file lists
     #[arg(long)]
     registrar: String,
+    /// Only the domains in this zone, on both sides; may be repeated
+    #[arg(long = "zone", value_name = "NAME", value_delimiter = ',')]
+    zones: Vec<String>,
     #[command(flatten)]
     reading: ReadFlags,
     #[command(flatten)]
@@ -66,8 +69,10 @@ fn why(it: &Value) -> String {
     }
 }
 
-pub fn run(Args { file, registrar, reading, remote }: &Args) -> Result<()> {
-    let (path, file) = (format!("/diff?{}", reading.query(file, Some(registrar)).finish()), open(file)?);
+pub fn run(Args { file, registrar, zones, reading, remote }: &Args) -> Result<()> {
+    let mut query = reading.query(file, Some(registrar));
+    query.extend_pairs(zones.iter().map(|zone| ("zone", zone)));
+    let (path, file) = (format!("/diff?{}", query.finish()), open(file)?);
     let compared = remote.answer(|api| api.upload(&path, &file)).map_err(with_causes)?;
     let differences = items(&compared["differences"]);
     remote.show(&compared, |compared| {

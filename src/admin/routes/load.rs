@@ -26,13 +26,14 @@ use crate::{
             refusal::{Code, Refusal},
             text::ClientId,
         },
+        zone_policy::ZonePolicy,
     },
-    registry::{LoadOptions, Loaded},
+    registry::{Idempotency, LoadOptions, Loaded, Registry},
 };
 
 #[derive(Default, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-struct Upload {
+struct Params {
     /// The file's name, for errors. Its ending tells CSV, TOML and JSON apart.
     name: Option<Plain>,
     /// The sponsor of each domain in a CSV file whose row names none of this server's registrars.
@@ -53,13 +54,13 @@ struct Upload {
 
 #[derive(Serialize, JsonSchema)]
 #[schemars(rename = "Loaded")]
-struct Summary {
+pub struct Summary {
     registrars: usize,
     contacts: usize,
     hosts: usize,
     domains: usize,
     #[serde(flatten)]
-    reading: ReadReport,
+    pub reading: ReadReport,
     /// How many values and objects of each kind were made up.
     made_up: BTreeMap<&'static str, usize>,
     /// How many domains were `renewed` or `deleted`, since their expiry had passed.
@@ -98,53 +99,109 @@ pub(super) async fn read_file(
     })
 }
 
-async fn load(mut call: Call) -> Result<Summary> {
-    let columns = call.take_parsed("column")?;
-    let Upload { name, registrar, date_order, sheet, add_zones, skip_bad_rows, dry_run, .. } =
-        call.params()?;
-    let name = name.map_or("fixtures".to_owned(), |name| name.0);
-    let hints = Hints { registrar, columns, date_order, sheet: sheet.map(|it| it.0) };
-    let (file, mut reading) = read_file(&name, call.body, hints).await?;
-    let (gaps, registrars, sponsor) = (gaps(&file), file.fixtures.registrars.len(), file.sponsor.clone());
-    let loaded =
-        call.engine.registry.load(file, LoadOptions { add_zones, skip_bad_rows, dry_run }, call.key).await?;
-    if loaded.has_failed {
-        return Err(refusal(&name, loaded.flaws, reading));
+/// What a request asks to load.
+pub struct Upload {
+    name: String,
+    sponsor: Option<ClientId>,
+    reading: ReadReport,
+    pub options: LoadOptions,
+}
+
+/// How many of a file's objects were loaded, and what else the load did.
+#[derive(Default)]
+pub struct Counted {
+    registrars: usize,
+    contacts: usize,
+    hosts: usize,
+    pub domains: usize,
+    /// The expiries, creation dates and auth codes that were made up.
+    lacks: [usize; 3],
+    pub loaded: Loaded,
+}
+
+impl Counted {
+    pub async fn load(
+        registry: &Registry,
+        file: FixtureFile,
+        options: LoadOptions,
+        key: Option<Idempotency>,
+    ) -> Result<Self> {
+        let (gaps, registrars) = (gaps(&file), file.fixtures.registrars.len());
+        let loaded = registry.load(file, options, key).await?;
+        let kept =
+            || gaps.iter().enumerate().filter(|(place, _)| !loaded.refused.contains(place)).map(|(_, it)| it);
+        let [contacts, hosts, domains] =
+            [0, 1, 2].map(|wanted| kept().filter(|(kind, _)| *kind == wanted).count());
+        let lacks = [0, 1, 2].map(|at| kept().filter(|(_, lacks)| lacks[at]).count());
+        Ok(Self { registrars, contacts, hosts, domains, lacks, loaded })
     }
 
-    let kept =
-        || gaps.iter().enumerate().filter(|(place, _)| !loaded.refused.contains(place)).map(|(_, it)| it);
-    let [contacts, hosts, domains] =
-        [0, 1, 2].map(|wanted| kept().filter(|(kind, _)| *kind == wanted).count());
-    let [expiries, creation_dates, auth_info] =
-        [0, 1, 2].map(|at| kept().filter(|(_, lacks)| lacks[at]).count());
-    let made_up = [
-        ("expiries", expiries),
-        ("creation_dates", creation_dates),
-        ("auth_codes", auth_info),
-        ("hosts", loaded.hosts),
-        ("contacts", loaded.contacts),
-    ];
-    let counts: Vec<String> = made_up
-        .iter()
-        .filter(|(_, count)| *count > 0)
-        .map(|(what, count)| format!("{}: {count}", what.replace('_', " ")))
-        .collect();
-    reading.notes.extend((!counts.is_empty()).then(|| format!("Made up: {}.", counts.join(", "))));
-    note_strangers(&mut reading, &loaded, sponsor.as_ref());
-    reading.notes.extend(loaded.notes(&call.engine.registry.policy().defaults));
-    Ok(Summary {
-        registrars,
-        contacts: contacts + loaded.contacts,
-        hosts: hosts + loaded.hosts,
-        domains,
-        reading,
-        made_up: made_up.into(),
-        lapsed: [("renewed", loaded.renewed.count), ("deleted", loaded.deleted.count)].into(),
-        zones_added: loaded.zones,
-        skipped: loaded.flaws,
-        dry_run,
-    })
+    /// Adds the load of another part of the same file. Each part has all of the file's registrars.
+    pub fn add(&mut self, other: Self) {
+        self.registrars = self.registrars.max(other.registrars);
+        self.contacts += other.contacts;
+        self.hosts += other.hosts;
+        self.domains += other.domains;
+        self.lacks = [0, 1, 2].map(|at| self.lacks[at] + other.lacks[at]);
+        self.loaded.add(other.loaded);
+    }
+}
+
+impl Upload {
+    pub async fn read(call: &mut Call) -> Result<(Self, FixtureFile)> {
+        let columns = call.take_parsed("column")?;
+        let Params { name, registrar, date_order, sheet, add_zones, skip_bad_rows, dry_run, .. } =
+            call.params()?;
+        let name = name.map_or("fixtures".to_owned(), |name| name.0);
+        let hints = Hints { registrar, columns, date_order, sheet: sheet.map(|it| it.0) };
+        let (file, reading) = read_file(&name, std::mem::take(&mut call.body), hints).await?;
+        let options = LoadOptions { add_zones, skip_bad_rows, dry_run };
+        Ok((Self { name, sponsor: file.sponsor.clone(), reading, options }, file))
+    }
+
+    /// The answer, or the refusal if the load has failed. `defaults` are the rules that a new zone gets.
+    pub fn conclude(self, counted: Counted, defaults: &ZonePolicy) -> Result<Summary> {
+        let Self { name, sponsor, mut reading, options } = self;
+        let Counted { registrars, contacts, hosts, domains, lacks, loaded } = counted;
+        if loaded.has_failed {
+            return Err(refusal(&name, loaded.flaws, reading));
+        }
+        let [expiries, creation_dates, auth_info] = lacks;
+        let made_up = [
+            ("expiries", expiries),
+            ("creation_dates", creation_dates),
+            ("auth_codes", auth_info),
+            ("hosts", loaded.hosts),
+            ("contacts", loaded.contacts),
+        ];
+        let counts: Vec<String> = made_up
+            .iter()
+            .filter(|(_, count)| *count > 0)
+            .map(|(what, count)| format!("{}: {count}", what.replace('_', " ")))
+            .collect();
+        reading.notes.extend((!counts.is_empty()).then(|| format!("Made up: {}.", counts.join(", "))));
+        note_strangers(&mut reading, &loaded, sponsor.as_ref());
+        reading.notes.extend(loaded.notes(defaults));
+        Ok(Summary {
+            registrars,
+            contacts: contacts + loaded.contacts,
+            hosts: hosts + loaded.hosts,
+            domains,
+            reading,
+            made_up: made_up.into(),
+            lapsed: [("renewed", loaded.renewed.count), ("deleted", loaded.deleted.count)].into(),
+            zones_added: loaded.zones,
+            skipped: loaded.flaws,
+            dry_run: options.dry_run,
+        })
+    }
+}
+
+async fn load(mut call: Call) -> Result<Summary> {
+    let (upload, file) = Upload::read(&mut call).await?;
+    let registry = &call.engine.registry;
+    let counted = Counted::load(registry, file, upload.options, call.key).await?;
+    upload.conclude(counted, &registry.policy().defaults)
 }
 
 fn note_strangers(reading: &mut ReadReport, loaded: &Loaded, sponsor: Option<&ClientId>) {
@@ -183,7 +240,7 @@ pub fn routes() -> Vec<Route> {
         json!({"domains": [{"name": "old.example", "registrar": "ClientX", "expires_at": "in 3 days"}]}),
     );
     vec![Route {
-        params: Some(whole::<Upload>()),
+        params: Some(whole::<Params>()),
         body: Some(whole::<Fixtures>()),
         intake: Intake::File,
         ..load

@@ -6,7 +6,7 @@ mod clock;
 pub mod diff;
 mod extensions;
 mod faults;
-mod load;
+pub mod load;
 mod messages;
 mod objects;
 mod registrars;

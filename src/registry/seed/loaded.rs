@@ -13,6 +13,8 @@ use crate::model::{
     zone_policy::{Expiry, ZonePolicy},
 };
 
+const EXAMPLES: usize = 5;
+
 /// What a load did, or would have done.
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -45,11 +47,31 @@ pub struct Tally {
 impl Tally {
     pub fn add(&mut self, name: &DomainName) {
         self.count += 1;
-        self.examples.extend((self.examples.len() < 5).then(|| name.to_string()));
+        self.examples.extend((self.examples.len() < EXAMPLES).then(|| name.to_string()));
+    }
+
+    fn join(&mut self, other: Self) {
+        self.count += other.count;
+        self.examples.extend(other.examples);
+        self.examples.truncate(EXAMPLES);
     }
 }
 
 impl Loaded {
+    /// Adds the load of another part of the same file. The places in `refused` are not comparable.
+    pub fn add(&mut self, other: Self) {
+        self.hosts += other.hosts;
+        self.contacts += other.contacts;
+        self.zones.extend(other.zones);
+        self.renewed.join(other.renewed);
+        self.deleted.join(other.deleted);
+        self.flaws.0.extend(other.flaws.0);
+        self.has_failed |= other.has_failed;
+        for (id, count) in other.strangers {
+            *self.strangers.entry(id).or_default() += count;
+        }
+    }
+
     /// What the load did besides loading, in sentences. `defaults` are the rules that a new zone gets.
     pub fn notes(&self, defaults: &ZonePolicy) -> Vec<String> {
         let mut notes = Vec::new();

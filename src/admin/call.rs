@@ -2,7 +2,7 @@
 
 use std::{fmt::Display, str::FromStr, sync::Arc};
 
-use axum::http::StatusCode;
+use axum::http::{StatusCode, uri::Authority};
 use bytes::Bytes;
 use schemars::JsonSchema;
 use serde::{Deserialize, de::DeserializeOwned};
@@ -23,6 +23,8 @@ pub struct Call {
     pub engine: Arc<Engine>,
     #[cfg(feature = "grader")]
     pub runs: Arc<crate::conformance::Runs>,
+    /// The host and port that the client asked for.
+    pub authority: Option<Authority>,
     /// The name and value of the route's one path parameter, or two empty strings.
     pub param: (String, String),
     pub query: String,

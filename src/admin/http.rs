@@ -1,149 +1,92 @@
-//! The HTTP server: the token, limits on requests, and the few routes outside the table.
+//! From a table of routes to a router: the token, limits on requests, and the routes outside the table.
 
-use std::{
-    collections::BTreeMap,
-    sync::{Arc, Mutex, PoisonError},
-};
+use std::{collections::BTreeMap, sync::Arc};
 
 use axum::{
     Router,
     extract::{FromRequestParts, RawPathParams, Request, State},
-    http::{HeaderMap, HeaderValue, Method, StatusCode, header, request::Parts},
+    http::{HeaderMap, Method, StatusCode, header, request::Parts},
     response::{IntoResponse, Response},
     routing::{MethodFilter, MethodRouter, get, post},
 };
 use ring::digest::{Context, SHA256};
 use serde_json::json;
-use subtle::ConstantTimeEq;
-use tokio::net::TcpListener;
-use tokio_util::{sync::CancellationToken, task::TaskTracker};
+use tokio_util::task::TaskTracker;
 
 use super::{
+    access::Access,
+    backend::Backend,
     body::Incoming,
     call::Call,
     console, openapi,
     problem::{Problem, Result},
     route::{Intake, PREFIX, Route},
-    routes,
 };
-use crate::{lab::Engine, model::limits::Limits, registry::Idempotency};
+use crate::{
+    model::{limits::Limits, value::key::Kind},
+    registry::Idempotency,
+};
 
-pub struct Access {
-    pub token: String,
-    /// The code in the banner's link, until it is used.
-    pub sign_in_code: Mutex<Option<String>>,
+/// All that is served under one base URL.
+pub struct Api {
+    pub backend: Backend,
+    pub routes: Vec<Arc<Route>>,
+    pub access: Arc<Access>,
     pub limits: Limits,
+    /// Where the calls run, so that a stop can wait for them.
+    pub tasks: TaskTracker,
 }
 
-struct App {
-    engine: Arc<Engine>,
-    #[cfg(feature = "grader")]
-    runs: Arc<crate::conformance::Runs>,
-    access: Access,
-    tasks: TaskTracker,
-}
-
-pub async fn serve(
-    listener: TcpListener,
-    engine: Arc<Engine>,
-    access: Access,
-    stopping: CancellationToken,
-    tasks: TaskTracker,
-) {
-    let mut paths: BTreeMap<String, MethodRouter<Arc<App>>> = BTreeMap::new();
-    for route in routes::all(&engine.actions) {
-        let Ok(filter) = MethodFilter::try_from(route.method.clone()) else { continue };
-        let (methods, route) = (paths.entry(format!("{PREFIX}{}", route.path)).or_default(), Arc::new(route));
-        *methods = std::mem::take(methods).on(filter, |State(app), request| handle(app, route, request));
-    }
-    let limits = access.limits.clone();
-    let router = paths
-        .into_iter()
-        .fold(Router::new(), |router, (path, methods)| router.route(&path, methods))
-        .route("/healthz", get(health))
-        .route("/metrics", get(metrics))
-        .route(
-            &format!("{PREFIX}/openapi.json"),
-            get(async |State(app): State<Arc<App>>| {
-                axum::Json(openapi::document(&routes::all(&app.engine.actions)))
-            }),
-        )
-        .route("/console/sign-in", post(sign_in))
-        .merge(console::router())
-        .fallback(unknown)
-        .method_not_allowed_fallback(async || {
-            Problem::new(StatusCode::METHOD_NOT_ALLOWED, "the route does not take this method")
-        })
-        .layer(axum::middleware::map_response(harden))
-        .with_state(Arc::new(App {
-            engine,
-            #[cfg(feature = "grader")]
-            runs: Arc::default(),
-            access,
-            tasks: tasks.clone(),
-        }));
-    super::listener::listen(listener, router, limits, stopping, tasks).await;
-}
-
-/// The token travels only in a header that a script must set, and no response allows another
-/// origin, so another site can neither send nor read a request through the user's browser.
-async fn harden(mut response: Response) -> Response {
-    const POLICY: &str = "default-src 'self'; img-src 'self' data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
-    let headers = response.headers_mut();
-    headers.entry(header::CONTENT_SECURITY_POLICY).or_insert(HeaderValue::from_static(POLICY));
-    headers.insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
-    headers.insert(header::CACHE_CONTROL, HeaderValue::from_static("no-store"));
-    response
-}
-
-fn bears(headers: &HeaderMap, secret: &str) -> bool {
-    let given = headers.get(header::AUTHORIZATION).and_then(|value| value.to_str().ok()?.split_once(' '));
-    given.is_some_and(|(scheme, token)| {
-        scheme.eq_ignore_ascii_case("Bearer") && token.trim().as_bytes().ct_eq(secret.as_bytes()).into()
-    })
-}
-
-async fn sign_in(State(app): State<Arc<App>>, headers: HeaderMap) -> Result<impl IntoResponse> {
-    let mut code = app.access.sign_in_code.lock().unwrap_or_else(PoisonError::into_inner);
-    match code.take_if(|code| bears(&headers, code)) {
-        Some(_) => Ok(axum::Json(json!({"token": app.access.token}))),
-        None => {
-            Err(Problem::new(StatusCode::UNAUTHORIZED, "the link has been used, or is from an earlier start"))
+impl Api {
+    pub fn into_router(self) -> Router {
+        let mut paths: BTreeMap<String, MethodRouter<Arc<Self>>> = BTreeMap::new();
+        for route in self.routes.iter().cloned() {
+            let Ok(filter) = MethodFilter::try_from(route.method.clone()) else { continue };
+            let methods = paths.entry(format!("{PREFIX}{}", route.path)).or_default();
+            *methods = std::mem::take(methods).on(filter, |State(api), request| handle(api, route, request));
         }
+        paths
+            .into_iter()
+            .fold(Router::new(), |router, (path, methods)| router.route(&path, methods))
+            .route("/healthz", get(health))
+            .route("/metrics", get(metrics))
+            .route("/ca.pem", get(ca))
+            .route(
+                &format!("{PREFIX}/openapi.json"),
+                get(async |State(api): State<Arc<Self>>| axum::Json(openapi::document(&api.routes))),
+            )
+            .route("/console/sign-in", post(sign_in))
+            .merge(console::router())
+            .fallback(unknown)
+            .method_not_allowed_fallback(async || {
+                Problem::new(StatusCode::METHOD_NOT_ALLOWED, "the route does not take this method")
+            })
+            .with_state(Arc::new(self))
     }
 }
 
-impl App {
-    fn authorize(&self, headers: &HeaderMap) -> Result<()> {
-        match bears(headers, &self.access.token) {
-            true => Ok(()),
-            false => Err(Problem::new(
-                StatusCode::UNAUTHORIZED,
-                "send `Authorization: Bearer <token>`, with the admin_token of ready.json",
-            )),
+async fn sign_in(State(api): State<Arc<Api>>, headers: HeaderMap) -> Result<impl IntoResponse> {
+    Ok(axum::Json(json!({"token": api.access.sign_in(&headers)?})))
+}
+
+async fn handle(api: Arc<Api>, route: Arc<Route>, request: Request) -> Response {
+    let problem = match admit(&api, &route, request).await {
+        Ok(call) => {
+            let (backend, route) = (api.backend.clone(), route.clone());
+            // In a task of its own, the work is finished even if the client goes away.
+            match api.tasks.spawn(async move { backend.answer(&route, call).await }).await {
+                Ok(response) => return response,
+                Err(_) => Problem::panicked(),
+            }
         }
-    }
-}
-
-async fn handle(app: Arc<App>, route: Arc<Route>, request: Request) -> Response {
-    let mut response = match admit(&app, &route, request).await {
-        // In a task of its own, the work is finished even if the client goes away.
-        Ok(call) => match app.tasks.spawn((route.handler)(call)).await {
-            Ok(answer) => answer.into_response(),
-            Err(_) => Problem::panicked().into_response(),
-        },
-        Err(problem) => problem.into_response(),
+        Err(problem) => problem,
     };
-    if response.status() == StatusCode::OK {
-        *response.status_mut() = route.status;
-    }
-    app.engine.metrics.request(&route.path, response.status().as_u16());
-    response
+    api.backend.conclude(&route, problem.into_response())
 }
 
-async fn admit(app: &App, route: &Route, request: Request) -> Result<Call> {
+async fn admit(api: &Api, route: &Route, request: Request) -> Result<Call> {
     let (mut parts, body) = request.into_parts();
-    app.authorize(&parts.headers)?;
+    api.access.authorize(&parts.headers)?;
     let params = RawPathParams::from_request_parts(&mut parts, &()).await;
     let params = params.map_err(|_| Problem::new(StatusCode::BAD_REQUEST, "the path is not UTF-8"))?;
     let param =
@@ -151,19 +94,20 @@ async fn admit(app: &App, route: &Route, request: Request) -> Result<Call> {
 
     let mut digest = Context::new(&SHA256);
     digest.update(format!("{} {}\n", parts.method, parts.uri).as_bytes());
-    let incoming = Incoming::new(body, route.intake, &app.access.limits)?;
+    let incoming = Incoming::new(body, route.intake, &api.limits)?;
     let (body, file) = match route.intake {
         Intake::Export => (
             Default::default(),
-            Some(incoming.into_file(app.engine.registry.scratch_file()?, &mut digest).await?),
+            Some(incoming.into_file(api.backend.engine.registry.scratch_file()?, &mut digest).await?),
         ),
         Intake::Fields | Intake::File => (incoming.into_bytes().await?, None),
     };
 
     let mut call = Call {
-        engine: app.engine.clone(),
+        engine: api.backend.engine.clone(),
         #[cfg(feature = "grader")]
-        runs: app.runs.clone(),
+        runs: api.backend.runs.clone(),
+        authority: parts.headers.get(header::HOST).and_then(|host| host.as_bytes().try_into().ok()),
         param,
         query: parts.uri.query().unwrap_or_default().to_owned(),
         body,
@@ -208,36 +152,43 @@ fn idempotency(parts: &Parts, call: &Call, mut digest: Context) -> Result<Option
     Ok(Some(Idempotency { key, fingerprint: hex::encode(digest.finish()) }))
 }
 
-async fn health(State(app): State<Arc<App>>) -> Result<impl IntoResponse> {
-    app.engine.registry.now().await?;
-    Ok(axum::Json(json!({"status": "ok"})))
+async fn health(State(api): State<Arc<Api>>) -> Result<impl IntoResponse> {
+    api.backend.engine.registry.now().await?;
+    Ok(healthy())
 }
 
-async fn metrics(State(app): State<Arc<App>>, headers: HeaderMap) -> Result<impl IntoResponse> {
-    app.authorize(&headers)?;
-    Ok((
-        [(header::CONTENT_TYPE, "application/openmetrics-text; version=1.0.0; charset=utf-8")],
-        app.engine.metrics.render(),
-    ))
+pub fn healthy() -> Response {
+    axum::Json(json!({"status": "ok"})).into_response()
 }
 
-async fn unknown(State(app): State<Arc<App>>, request: Request) -> Problem {
+async fn metrics(State(api): State<Arc<Api>>, headers: HeaderMap) -> Result<Response> {
+    api.access.authorize(&headers)?;
+    Ok(exposition(api.backend.metrics.render()))
+}
+
+pub fn exposition(metrics: String) -> Response {
+    const OPEN_METRICS: &str = "application/openmetrics-text; version=1.0.0; charset=utf-8";
+    ([(header::CONTENT_TYPE, OPEN_METRICS)], metrics).into_response()
+}
+
+async fn ca(State(api): State<Arc<Api>>) -> impl IntoResponse {
+    ([(header::CONTENT_TYPE, "application/x-pem-file")], api.access.ca_pem.clone())
+}
+
+async fn unknown(State(api): State<Arc<Api>>, request: Request) -> Problem {
     let Some(path) = request.uri().path().strip_prefix(PREFIX) else {
         return Problem::not_found(format!("there is no such page; the API is under {PREFIX}"));
     };
-    if let Err(problem) = app.authorize(request.headers()) {
+    if let Err(problem) = api.access.authorize(request.headers()) {
         return problem;
     }
-    let collection = path.split('/').nth(1).and_then(|collection| collection.strip_suffix('s')?.parse().ok());
-    let names: Vec<&str> = app
-        .engine
-        .actions
-        .iter()
-        .filter(|action| Some(action.kind) == collection)
-        .map(|action| &*action.name)
+    let collection = path.split('/').nth(1).unwrap_or_default();
+    let Some(kind) = collection.strip_suffix('s').and_then(|kind| kind.parse::<Kind>().ok()) else {
+        return Problem::not_found(format!("there is no such route; {PREFIX}/openapi.json lists them"));
+    };
+    let posts = api.routes.iter().filter(|route| route.method == Method::POST);
+    let names: Vec<&str> = posts
+        .filter_map(|route| Some(route.path.strip_prefix(&format!("/{kind}s/{{"))?.split_once("}/")?.1))
         .collect();
-    Problem::not_found(match collection {
-        Some(kind) => format!("there is no such route; the actions on a {kind} are {}", names.join(", ")),
-        None => format!("there is no such route; {PREFIX}/openapi.json lists them"),
-    })
+    Problem::not_found(format!("there is no such route; the actions on a {kind} are {}", names.join(", ")))
 }

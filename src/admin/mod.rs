@@ -1,7 +1,9 @@
 //! The HTTP side: the admin API, its OpenAPI description and the web console.
 
+mod access;
+mod backend;
 mod body;
-mod call;
+pub mod call;
 pub mod client;
 mod console;
 mod http;
@@ -9,9 +11,14 @@ mod http;
 mod https;
 mod listener;
 mod openapi;
-mod problem;
-mod route;
-mod routes;
+pub mod problem;
+pub mod route;
+pub mod routes;
 mod warned;
 
-pub use self::http::{Access, serve};
+pub use self::{
+    access::Access,
+    backend::Backend,
+    http::{Api, exposition, healthy},
+    listener::listen,
+};

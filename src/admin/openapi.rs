@@ -1,5 +1,7 @@
 //! The OpenAPI description, made from the route table.
 
+use std::sync::Arc;
+
 use schemars::{SchemaGenerator, generate::SchemaSettings};
 use serde_json::{Map, Value, json};
 
@@ -24,7 +26,7 @@ struct Schemas {
     output: SchemaGenerator,
 }
 
-pub fn document(routes: &[Route]) -> Value {
+pub fn document(routes: &[Arc<Route>]) -> Value {
     let settings =
         |path: &'static str| SchemaSettings::draft2020_12().with(|it| it.definitions_path = path.into());
     let mut schemas = Schemas {
@@ -41,6 +43,12 @@ pub fn document(routes: &[Route]) -> Value {
         "operationId": "get_healthz",
         "security": [],
         "responses": {"200": {"description": "It can."}, "503": {"$ref": "#/components/responses/503"}},
+    });
+    paths["/ca.pem"]["get"] = json!({
+        "summary": "Fetch the certificate that an EPP client should trust",
+        "operationId": "get_ca_pem",
+        "security": [],
+        "responses": {"200": {"description": "It is in PEM.", "content": {"application/x-pem-file": {}}}},
     });
     let problem = schemas.output.subschema_for::<Problem>();
     let response = |(status, why): (u16, &str)| {

@@ -60,7 +60,7 @@ impl Running {
         let plain =
             config.epp_plain.map(|plain| bind(plain.0, "EPP without TLS", "--epp-plain")).transpose()?;
         let dir = DataDir::lock(&config.data_dir)?;
-        let (tls, ca_file) = tls::acceptor(&config.tls, &dir)?;
+        let tls::Identity { acceptor: tls, ca_file, ca_pem } = tls::identity(&config.tls, &dir)?;
         let admin_token = dir.admin_token(config.admin_token.as_deref())?;
 
         let location = location.unwrap_or_else(|| Location::Sqlite(dir.file("registry.sqlite")));
@@ -101,15 +101,35 @@ impl Running {
             ca_file,
             admin_token,
         };
-        let engine = Arc::new(Engine::new(registry, config.actions()?, config.limits.transcript_bytes));
-        let (stopping, tasks) = (engine.stopping.clone(), TaskTracker::new());
+        let (stopping, tasks) = (CancellationToken::new(), TaskTracker::new());
+        let (actions, metrics) = (config.actions()?, crate::lab::metrics::Metrics::new(None));
+        let engine = Arc::new(Engine::new(
+            registry,
+            actions,
+            config.limits.transcript_bytes,
+            metrics,
+            stopping.clone(),
+        ));
         let sign_in_code = hex::encode(rand::random::<[u8; 16]>());
         let access = admin::Access {
             token: ready.admin_token.clone(),
             sign_in_code: Some(sign_in_code.clone()).into(),
-            limits: config.limits.clone(),
+            ca_pem,
         };
-        tasks.spawn(admin::serve(admin, engine.clone(), access, stopping.clone(), tasks.clone()));
+        let api = admin::Api {
+            backend: admin::Backend::new(engine.clone()),
+            routes: admin::routes::all(&engine.actions),
+            access: access.into(),
+            limits: config.limits.clone(),
+            tasks: tasks.clone(),
+        };
+        tasks.spawn(admin::listen(
+            admin,
+            api.into_router(),
+            config.limits.clone(),
+            stopping.clone(),
+            tasks.clone(),
+        ));
         let clock = engine.clone();
         tasks.spawn(stopping.clone().run_until_cancelled_owned(async move {
             tokio::join!(

@@ -29,8 +29,15 @@ use crate::model::{
     value::time::{Span, Time},
 };
 
-/// Also gives the file that a client should trust.
-pub fn acceptor(settings: &Tls, dir: &DataDir) -> Result<(TlsAcceptor, PathBuf)> {
+/// What the EPP listeners show, and what their clients should trust.
+pub struct Identity {
+    pub acceptor: TlsAcceptor,
+    pub ca_file: PathBuf,
+    /// The certificates of that file alone, since it may hold a key too.
+    pub ca_pem: String,
+}
+
+pub fn identity(settings: &Tls, dir: &DataDir) -> Result<Identity> {
     let (cert, key, ca) = match (&settings.cert, &settings.key) {
         (Some(cert), Some(key)) => (cert.clone(), key.clone(), settings.ca.as_ref().unwrap_or(cert).clone()),
         _ => {
@@ -41,13 +48,17 @@ pub fn acceptor(settings: &Tls, dir: &DataDir) -> Result<(TlsAcceptor, PathBuf)>
     let chain = certificates(&cert)?;
     let private = PrivateKeyDer::from_pem_file(&key)
         .with_context(|| format!("cannot read the key {}", key.display()))?;
+    let block = |der: &CertificateDer| pem::Pem::new("CERTIFICATE", der.to_vec());
+    let blocks: Vec<_> = certificates(&ca).as_ref().unwrap_or(&chain).iter().map(block).collect();
+    let ca_pem =
+        pem::encode_many_config(&blocks, pem::EncodeConfig::new().set_line_ending(pem::LineEnding::LF));
     let provider = crypto();
     let config = ServerConfig::builder_with_provider(provider.clone())
         .with_safe_default_protocol_versions()?
         .with_client_cert_verifier(Arc::new(AnyClient(provider.signature_verification_algorithms)))
         .with_single_cert(chain, private)
         .with_context(|| format!("cannot use {} with the key {}", cert.display(), key.display()))?;
-    Ok((Arc::new(config).into(), std::path::absolute(ca)?))
+    Ok(Identity { acceptor: Arc::new(config).into(), ca_file: std::path::absolute(ca)?, ca_pem })
 }
 
 fn params(names: Vec<String>, common_name: &str, months: u32) -> Result<CertificateParams> {

@@ -17,7 +17,7 @@ pub struct Engine {
     pub transcript: Transcript,
     pub faults: Faults,
     pub poll_overrides: PollOverrides,
-    pub metrics: Metrics,
+    pub metrics: Arc<Metrics>,
     pub traffic: Traffic,
     /// Notified when another server signals, or traffic ends.
     pub signalled: Notify,
@@ -25,15 +25,21 @@ pub struct Engine {
 }
 
 impl Engine {
-    pub fn new(registry: Registry, actions: Vec<Arc<OperatorAction>>, transcript_bytes: usize) -> Self {
-        let (faults, poll_overrides, traffic, signalled, stopping) = Default::default();
+    pub fn new(
+        registry: Registry,
+        actions: Vec<Arc<OperatorAction>>,
+        transcript_bytes: usize,
+        metrics: Metrics,
+        stopping: CancellationToken,
+    ) -> Self {
+        let (faults, poll_overrides, traffic, signalled) = Default::default();
         Self {
             registry,
             actions,
             transcript: Transcript::new(transcript_bytes),
             faults,
             poll_overrides,
-            metrics: Metrics::new(),
+            metrics: metrics.into(),
             traffic,
             signalled,
             stopping,

@@ -32,10 +32,12 @@ impl Drop for OpenConnection {
 }
 
 impl Metrics {
-    pub fn new() -> Self {
+    /// `name` is a label on every one of them.
+    pub fn new(name: Option<&str>) -> Self {
         let (commands, requests, connections): (Family<_, _>, Family<_, _>, Gauge) = Default::default();
         let seconds = Histogram::new(exponential_buckets(0.0001, 4.0, 9));
-        let mut registry = Registry::with_prefix("epp_sandbox");
+        let label = name.map(|name| ("registry".into(), name.to_owned().into()));
+        let mut registry = Registry::with_prefix_and_labels("epp_sandbox", label.into_iter());
         registry.register("commands", "EPP commands answered", commands.clone());
         registry.register("command_seconds", "Time from an EPP command to its answer", seconds.clone());
         registry.register("admin_requests", "Admin API requests answered", requests.clone());

@@ -5,6 +5,7 @@ use std::{collections::HashSet, sync::Arc};
 use schemars::JsonSchema;
 use serde::{Deserialize, de::DeserializeOwned};
 use tokio::sync::mpsc;
+use tracing::Instrument;
 
 use super::{
     actions::{self, Maker, OperatorAction},
@@ -110,8 +111,8 @@ impl PlannedBulk {
         let (sender, results) = mpsc::channel(256);
         let Self { actor, make, selection } = self;
         let command = Arc::new(move |name| make(Key::Domain(name)));
-        let run =
-            tokio::spawn(async move { engine.registry.bulk(actor, key, selection, command, &sender).await });
+        let run = async move { engine.registry.bulk(actor, key, selection, command, &sender).await };
+        let run = tokio::spawn(run.in_current_span());
         (results, async { Ok(run.await.unwrap_or_else(|_| Err(StoreError::Abandoned.into()))?) })
     }
 }

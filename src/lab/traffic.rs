@@ -4,6 +4,7 @@ use std::{sync::Arc, time::Duration};
 
 use rand::{RngExt, SeedableRng, rngs::Xoshiro256PlusPlus};
 use tokio::time::{Instant, sleep_until};
+use tracing::Instrument;
 
 use super::{
     action_weights,
@@ -37,17 +38,20 @@ struct Portfolio {
 
 pub async fn start(engine: Arc<Engine>, plan: TrafficPlan, key: Option<Idempotency>) -> Result<Progress> {
     let portfolio = Portfolio::read(&engine, plan.registrar.clone()).await?;
-    let own = engine.clone();
+    let (own, span) = (engine.clone(), tracing::Span::current());
     let begin = move || {
         let stream = own.traffic.open(plan, own.stopping.child_token())?;
         let progress = stream.progress().clone();
-        tokio::spawn(async move {
-            let _ended = stream.ended.clone().drop_guard();
-            let failure = run(&own, &stream, portfolio).await.err().map(|error| error.to_string());
-            let mut progress = stream.progress();
-            (progress.running, progress.failure) = (false, failure);
-            own.signalled.notify_waiters();
-        });
+        tokio::spawn(
+            async move {
+                let _ended = stream.ended.clone().drop_guard();
+                let failure = run(&own, &stream, portfolio).await.err().map(|error| error.to_string());
+                let mut progress = stream.progress();
+                (progress.running, progress.failure) = (false, failure);
+                own.signalled.notify_waiters();
+            }
+            .instrument(span),
+        );
         Ok(progress)
     };
     Ok(engine.registry.once(key, begin).await?)

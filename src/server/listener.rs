@@ -8,6 +8,7 @@ use std::{
 use tokio::{net::TcpListener, sync::Semaphore, time::timeout};
 use tokio_rustls::TlsAcceptor;
 use tokio_util::task::TaskTracker;
+use tracing::Instrument;
 
 use super::{connection, session::Session, shared::Shared};
 use crate::model::registrar::Fingerprint;
@@ -38,7 +39,7 @@ pub async fn listen(
         let is_admitted = place.is_ok();
         let Ok(place) = place.or_else(|_| overflow.clone().try_acquire_owned()) else { continue };
         let (tls, shared) = (tls.clone(), shared.clone());
-        tasks.spawn(async move {
+        let serve = async move {
             let _place = place;
             // A socket that takes no option has been closed, which its first read will show.
             let _ = socket.set_nodelay(true);
@@ -60,6 +61,7 @@ pub async fn listen(
                 Some(Err(_)) => tracing::info!(%peer, "TLS handshake timed out"),
                 None => {}
             }
-        });
+        };
+        tasks.spawn(serve.in_current_span());
     }
 }

@@ -24,7 +24,7 @@ use super::route::Route;
 use crate::lab::actions::OperatorAction;
 
 /// Every route under `/api/v1` that needs the token. The router and OpenAPI are both made from it.
-pub fn all(actions: &[Arc<OperatorAction>]) -> Vec<Route> {
+pub fn all(actions: &[Arc<OperatorAction>]) -> Vec<Arc<Route>> {
     let groups = [
         registrars::routes,
         messages::routes,
@@ -46,5 +46,6 @@ pub fn all(actions: &[Arc<OperatorAction>]) -> Vec<Route> {
         .into_iter()
         .chain(groups.map(|group| group()))
         .flatten()
+        .map(Arc::new)
         .collect()
 }

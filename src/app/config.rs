@@ -1,22 +1,24 @@
-//! The settings of one server, and the TOML file that they can come from.
+//! The keys of a configuration file: those of a server, and those of one registry.
 
 use std::{
     collections::{BTreeMap, BTreeSet},
     net::{Ipv4Addr, SocketAddr},
     path::{Path, PathBuf},
-    str::FromStr,
     sync::Arc,
 };
 
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Result, anyhow, bail};
 use indexmap::IndexMap;
-use schemars::{JsonSchema, generate::SchemaSettings};
-use serde::Deserialize;
+use schemars::{JsonSchema, Schema, SchemaGenerator, generate::SchemaSettings};
+use serde::{Deserialize, Deserializer, de::Error as _};
 
 use super::{
+    addresses::{PlainAddress, PortRange},
     fixture_options::FixtureOptions,
+    layer::Layer,
     layers::{Layers, Mistakes},
     presets,
+    registry_name::RegistryName,
 };
 use crate::{
     epp::{Services, Switches, check_service_key, check_xml, is_built_in_prefix, is_built_in_uri},
@@ -37,20 +39,16 @@ use crate::{
         limits::Limits,
         policy::{Policy, RegistryPolicy},
         registrar::{NewRegistrar, Profile, ProfilePatch},
-        value::{
-            moment::Moment,
-            name::Zone,
-            text::{Invalid, Literal},
-        },
+        value::{moment::Moment, name::Zone, text::Literal, time::Span},
         zone_policy::{NsForm, ZonePolicy},
     },
     store,
 };
 
 #[derive(Clone, Deserialize, JsonSchema)]
-#[serde(default, deny_unknown_fields)]
-#[schemars(title = "epp-sandbox configuration")]
-pub struct Config {
+#[serde(default, deny_unknown_fields, bound = "R: Default + Deserialize<'de>")]
+#[schemars(title = "epp-sandbox configuration", rename = "Config", bound = "R: Default")]
+pub struct Config<R = NoRegistries> {
     /// A built-in preset's name, or a file.
     pub preset: Option<String>,
     pub data_dir: PathBuf,
@@ -74,6 +72,10 @@ pub struct Config {
     pub tls: Tls,
     pub clock: ClockSettings,
     pub limits: Limits,
+    pub private_registries: PrivateRegistries,
+    /// Several registries by their names, each with the keys that it sets for itself.
+    #[schemars(schema_with = "tables_of_registries")]
+    registries: R,
     pub registrars: Vec<NewRegistrar>,
     actions: BTreeMap<ActionName, NamedAction>,
     services: Switches,
@@ -98,27 +100,34 @@ pub enum LogFormat {
     Json,
 }
 
-/// An address, or a port alone, which is then one of loopback's.
-#[derive(Clone, Copy, Deserialize, JsonSchema)]
-#[serde(try_from = "String")]
-#[schemars(inline)]
-pub struct PlainAddress(pub SocketAddr);
+/// In the place of `[registries]`, where a file or a table describes a single registry.
+#[derive(Clone, Default)]
+pub struct NoRegistries;
 
-impl FromStr for PlainAddress {
-    type Err = Invalid;
-
-    fn from_str(text: &str) -> Result<Self, Invalid> {
-        let port = text.strip_prefix(':').unwrap_or(text).parse::<u16>();
-        let address = port.map(|port| (Ipv4Addr::LOCALHOST, port).into()).or_else(|_| text.parse());
-        address.map(Self).map_err(|_| Invalid::new("must be a port, or an address such as 127.0.0.1:7701"))
+impl<'de> Deserialize<'de> for NoRegistries {
+    fn deserialize<D: Deserializer<'de>>(_: D) -> Result<Self, D::Error> {
+        Err(D::Error::custom("only the top of a configuration can list registries"))
     }
 }
 
-impl TryFrom<String> for PlainAddress {
-    type Error = Invalid;
+/// A whole file, as it is checked before it is split into its registries.
+pub type Document = Config<IndexMap<RegistryName, Config>>;
 
-    fn try_from(text: String) -> Result<Self, Invalid> {
-        text.parse()
+/// The registries that `POST /registries` makes.
+#[derive(Clone, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct PrivateRegistries {
+    /// Any free ones, if not given.
+    pub ports: Option<PortRange>,
+    /// How many can live at once.
+    pub limit: usize,
+    /// How long one lives, in real time, unless its call says otherwise.
+    pub ttl: Span,
+}
+
+impl Default for PrivateRegistries {
+    fn default() -> Self {
+        Self { ports: None, limit: 256, ttl: Span::seconds(3600) }
     }
 }
 
@@ -140,7 +149,7 @@ pub struct ClockSettings {
     pub frozen: bool,
 }
 
-impl Default for Config {
+impl<R: Default> Default for Config<R> {
     fn default() -> Self {
         Self {
             preset: None,
@@ -163,6 +172,8 @@ impl Default for Config {
             tls: Tls::default(),
             clock: ClockSettings::default(),
             limits: Limits::default(),
+            private_registries: PrivateRegistries::default(),
+            registries: R::default(),
             registrars: NewRegistrar::defaults(),
             services: Switches::default(),
             registry: RegistryPolicy::default(),
@@ -180,21 +191,19 @@ impl Default for Config {
 }
 
 impl Config {
-    /// A relative path in the file is taken from the file's own folder. `preset` beats the file's.
-    pub fn load(path: Option<&Path>, preset: Option<&str>) -> Result<Self> {
-        let Some(path) = path else { return Self::parse("", Path::new(""), preset) };
-        let name = format!("configuration {}", path.display());
-        let read = || anyhow::Ok(saved::decode(&std::fs::read(path)?)?);
-        let text = read().context(name.clone())?;
-        Self::from_layers(Layers::read::<Self>(name, &text, path.parent().unwrap_or(path), preset))
+    /// The defaults, under a preset if one is named.
+    pub fn of_preset(preset: Option<&str>) -> Result<Self> {
+        Ok(Self::from_layers(vec![Layer::default()], Some(Path::new("")), preset)?)
     }
 
-    pub fn parse(text: &str, folder: &Path, preset: Option<&str>) -> Result<Self> {
-        Self::from_layers(Layers::read::<Self>(String::new(), text, folder, preset))
-    }
-
-    /// The error has a line for each mistake.
-    fn from_layers(mut layers: Layers) -> Result<Self> {
+    /// The first layer beats the later ones, and all beat their preset. `flag` names another preset.
+    /// Without a `folder`, no file is read.
+    pub(super) fn from_layers(
+        own: Vec<Layer>,
+        folder: Option<&Path>,
+        flag: Option<&str>,
+    ) -> Result<Self, Mistakes> {
+        let mut layers = Layers::over_presets::<Self>(own, folder, flag);
         match Self::from_table(std::mem::take(&mut layers.merged)) {
             Ok(config) => {
                 let is_whole = layers.mistakes.is_empty();
@@ -209,7 +218,7 @@ impl Config {
             }
             Err(why) => layers.report_text(why.to_string()),
         }
-        Err(Mistakes(layers.mistakes).into())
+        Err(Mistakes(layers.mistakes))
     }
 
     fn from_table(mut written: toml::Table) -> Result<Self> {
@@ -270,6 +279,8 @@ impl Config {
             bail!("limits.depth: must be from 8 to 256");
         } else if times.iter().any(|span| span.is_zero()) {
             bail!("limits: a time-out must be longer than zero");
+        } else if self.private_registries.ttl.is_zero() {
+            bail!("private_registries.ttl: must be longer than zero");
         } else if self.services.get("secure-auth-info") == Some(true) && !self.registry.secure_auth_info {
             bail!("services.secure-auth-info: it is offered only with registry.secure_auth_info = true");
         }
@@ -286,19 +297,6 @@ impl Config {
         let mut schema = SchemaSettings::draft07().into_generator().into_root_schema_for::<Self>().to_value();
         without_nulls(&mut schema);
         schema
-    }
-
-    /// The same settings for a server in memory, on free ports, with its files in `dir`.
-    pub fn throwaway(self, dir: &Path) -> Self {
-        let any_port = (Ipv4Addr::LOCALHOST, 0).into();
-        Self {
-            data_dir: dir.into(),
-            database: Some("memory".into()),
-            epp_listen: any_port,
-            epp_plain: self.epp_plain.map(|_| PlainAddress(any_port)),
-            admin_listen: any_port,
-            ..self
-        }
     }
 
     pub fn actions(&self) -> Result<Vec<Arc<OperatorAction>>> {
@@ -354,6 +352,10 @@ impl Config {
     pub fn offered(&self) -> Services {
         self.services.offered(&self.policy())
     }
+}
+
+fn tables_of_registries(_: &mut SchemaGenerator) -> Schema {
+    schemars::json_schema!({"type": "object", "additionalProperties": {"$ref": "#"}})
 }
 
 /// TOML has no null, and an editor would offer it as a default.

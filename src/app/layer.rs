@@ -8,6 +8,7 @@ use toml::{
     de::{DeTable, DeValue, Deserializer},
 };
 
+use super::presets::NO_FILES;
 use crate::{
     files::saved::{self, FileError, line_at},
     model::value::complaint::Complaint,
@@ -17,12 +18,13 @@ use crate::{
 pub const ENTRY_LISTS: [&str; 4] = ["refusals", "notices", "commands", "responses"];
 /// The keys of their entries that can be `{ file = "…" }`.
 const TEMPLATES: [&str; 5] = ["reason", "msg", "msg_xml", "res_data", "extension"];
+pub const REGISTRIES: &str = "registries";
 const MAX_MISTAKES: usize = 50;
 
 /// Keys from the top down, with a list's index as a number.
 pub type Keys = Vec<String>;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Layer {
     /// How an error names it. It is empty for a text that has no file.
     pub name: String,
@@ -38,14 +40,23 @@ pub struct Layer {
 
 impl Layer {
     /// A value that `T` refuses is left out, so that the mistakes after it are found too.
-    pub fn read<T: DeserializeOwned>(name: String, text: &str, folder: &Path) -> Self {
+    /// Without a `folder`, it may name no template's file.
+    pub fn read<T: DeserializeOwned>(name: String, text: &str, folder: Option<&Path>) -> Self {
         let mut layer = Self { name, ..Self::default() };
         let (mut document, errors) = DeTable::parse_recoverable(text);
         if let Some(error) = errors.iter().min_by_key(|error| error.span().map(|span| span.start)) {
             layer.report(text, error.span(), Complaint::new(None, &error.message().replace('\n', "; ")));
             return layer;
         }
-        let files = layer.read_template_files(document.get_mut(), text, folder);
+        let mut files = layer.read_template_files(document.get_mut(), text, folder);
+        if let Some(DeValue::Table(tables)) = document.get_mut().get_mut(REGISTRIES).map(Spanned::get_mut) {
+            for (name, table) in tables.iter_mut() {
+                let DeValue::Table(table) = table.get_mut() else { continue };
+                let above = [REGISTRIES.to_owned(), name.get_ref().to_string()];
+                let found = layer.read_template_files(table, text, folder);
+                files.extend(found.into_iter().map(|(keys, file)| ([&above[..], &keys].concat(), file)));
+            }
+        }
         while let Err(error) = serde_path_to_error::deserialize::<_, T>(Deserializer::from(document.clone()))
         {
             let (span, message) = (error.inner().span(), error.inner().message().replace('\n', "; "));
@@ -98,7 +109,7 @@ impl Layer {
         &mut self,
         document: &mut DeTable,
         text: &str,
-        folder: &Path,
+        folder: Option<&Path>,
     ) -> Vec<(Keys, String)> {
         let mut files = Vec::new();
         for (list, entries) in document.iter_mut().filter(|(key, _)| ENTRY_LISTS.contains(&&**key.get_ref()))
@@ -113,14 +124,12 @@ impl Layer {
                         .as_table()
                         .filter(|table| table.len() == 1)
                         .and_then(|table| table.get("file"));
-                    let Some(path) =
-                        only.and_then(|file| file.get_ref().as_str()).map(|file| folder.join(file))
-                    else {
-                        continue;
-                    };
-                    let read = std::fs::read(&path)
-                        .map_err(|it| it.to_string())
-                        .and_then(|bytes| saved::decode(&bytes).map_err(|it| it.to_string()));
+                    let Some(file) = only.and_then(|file| file.get_ref().as_str()) else { continue };
+                    let path = folder.unwrap_or(Path::new("")).join(file);
+                    let read = folder.ok_or_else(|| NO_FILES.to_owned()).and_then(|_| {
+                        let bytes = std::fs::read(&path).map_err(|it| it.to_string())?;
+                        saved::decode(&bytes).map_err(|it| it.to_string())
+                    });
                     if let Err(why) = &read {
                         let why = format!("cannot read {}: {why}", path.display());
                         self.report(
@@ -136,6 +145,39 @@ impl Layer {
             }
         }
         files
+    }
+
+    /// Takes out each `[registries.NAME]`, as a layer of its own.
+    pub fn take_registries(&mut self) -> Vec<(String, Self)> {
+        let Some(toml::Value::Table(tables)) = self.table.remove(REGISTRIES) else { return Vec::new() };
+        let part = |(name, table): (String, toml::Value)| {
+            let above = [REGISTRIES.to_owned(), name.clone()];
+            let below = |keys: &Keys| Some(keys.strip_prefix(&above)?.to_vec());
+            let part = Self {
+                name: named(&self.name, above.join(".")),
+                table: table.as_table().cloned().unwrap_or_default(),
+                mistakes: Vec::new(),
+                dropped: self.dropped.iter().filter_map(below).collect(),
+                places: self
+                    .places
+                    .iter()
+                    .filter_map(|(keys, at)| Some((below(keys)?, at.clone())))
+                    .collect(),
+            };
+            (name, part)
+        };
+        let parts = tables.into_iter().map(part).collect();
+        self.places.retain(|keys, _| keys.first().is_none_or(|first| first != REGISTRIES));
+        parts
+    }
+
+    /// Takes out each of these keys as a mistake.
+    pub fn forbid(&mut self, keys: &[&str], why: &str) {
+        for key in keys.iter().map(ToString::to_string) {
+            if self.table.remove(&key).is_some() {
+                self.mistakes.push(self.locate(std::slice::from_ref(&key), 1, Some(key.clone()), why.into()));
+            }
+        }
     }
 
     /// How many of the keys lead to a value of this file.

@@ -1,6 +1,9 @@
 //! A configuration over its presets, and the file and line that each of its values came from.
 
-use std::{collections::BTreeMap, path::Path};
+use std::{
+    collections::BTreeMap,
+    path::{Path, PathBuf},
+};
 
 use serde::de::DeserializeOwned;
 use toml::{Table, Value};
@@ -28,32 +31,38 @@ pub struct Layers {
 }
 
 impl Layers {
-    /// Each path is taken from the folder of the file that has it. `flag` beats the first file's `preset`.
-    pub fn read<T: DeserializeOwned>(name: String, text: &str, folder: &Path, flag: Option<&str>) -> Self {
-        let (mut layers, mut mistakes) = (Vec::<Layer>::new(), Vec::new());
-        let mut next = Some((name, text.to_owned(), folder.to_owned()));
-        while let Some((name, text, folder)) = next.take() {
-            let mut layer = Layer::read::<T>(name, &text, &folder);
+    /// Each path is taken from the folder of the file that has it. `flag` beats the `preset` of `own`.
+    pub fn over_presets<T: DeserializeOwned>(
+        own: Vec<Layer>,
+        folder: Option<&Path>,
+        flag: Option<&str>,
+    ) -> Self {
+        let (mut layers, mut mistakes) = (own, Vec::new());
+        for layer in &mut layers {
             mistakes.append(&mut layer.mistakes);
-            place_paths(&mut layer.table, &folder);
-            let flag = flag.filter(|_| layers.is_empty());
-            layer.table.extend(flag.map(|flag| ("preset".into(), flag.into())));
-            if let Some(preset) = layer.table.get("preset").and_then(Value::as_str) {
-                match presets::read(preset, if flag.is_some() { Path::new("") } else { &folder }) {
-                    _ if layers.len() + 1 == MAX_LAYERS => {
-                        mistakes.push(named(&layer.name, "preset: the presets name each other in a circle"))
-                    }
-                    Ok(found) => {
-                        next = Some((
-                            named(&layer.name, format_args!("preset {}", found.name)),
-                            found.text,
-                            found.folder,
-                        ))
-                    }
-                    Err(why) => mistakes.push(named(&layer.name, format_args!("preset {preset}: {why:#}"))),
+            place_paths(&mut layer.table, folder);
+        }
+        if let Some((first, flag)) = layers.first_mut().zip(flag) {
+            first.table.insert("preset".into(), flag.into());
+        }
+        let mut folder = folder.map(|folder| if flag.is_some() { PathBuf::new() } else { folder.to_owned() });
+        let mut next = layers.iter().find_map(preset_of);
+        while let Some((above, preset)) = next.take() {
+            match presets::read(&preset, folder.as_deref()) {
+                _ if layers.len() == MAX_LAYERS => {
+                    mistakes.push(named(&above, "preset: the presets name each other in a circle"))
                 }
+                Ok(found) => {
+                    folder = folder.and(Some(found.folder));
+                    let name = named(&above, format_args!("preset {}", found.name));
+                    let mut layer = Layer::read::<T>(name, &found.text, folder.as_deref());
+                    mistakes.append(&mut layer.mistakes);
+                    place_paths(&mut layer.table, folder.as_deref());
+                    next = preset_of(&layer);
+                    layers.push(layer);
+                }
+                Err(why) => mistakes.push(named(&above, format_args!("preset {preset}: {why:#}"))),
             }
-            layers.push(layer);
         }
         let (mut merged, mut origins) = (Table::new(), BTreeMap::<_, Vec<_>>::new());
         for (place, layer) in layers.iter_mut().enumerate().rev() {
@@ -111,7 +120,13 @@ impl Layers {
     }
 }
 
-fn place_paths(written: &mut Table, folder: &Path) {
+/// The layer's name, and the preset that it names.
+fn preset_of(layer: &Layer) -> Option<(String, String)> {
+    Some((layer.name.clone(), layer.table.get("preset")?.as_str()?.to_owned()))
+}
+
+fn place_paths(written: &mut Table, folder: Option<&Path>) {
+    let Some(folder) = folder else { return };
     let place = |value: Option<&mut Value>| {
         if let Some(Value::String(path)) = value {
             *path = folder.join(&*path).to_string_lossy().into_owned();

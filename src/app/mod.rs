@@ -1,5 +1,6 @@
 //! One running sandbox: its settings, data directory and certificates, and starting and stopping it.
 
+pub mod addresses;
 pub mod config;
 mod data_dir;
 pub mod fixture_options;
@@ -7,7 +8,9 @@ mod layer;
 pub mod layers;
 mod preset_change;
 pub mod presets;
+mod registry_name;
 mod running;
+pub mod settings;
 pub mod tls;
 pub mod trust;
 mod unused;

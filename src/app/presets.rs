@@ -37,16 +37,20 @@ pub struct Preset {
     pub folder: PathBuf,
 }
 
-/// A built-in preset, a file, or a folder.
-pub fn read(preset: &str, folder: &Path) -> Result<Preset> {
+pub const NO_FILES: &str = "a private registry cannot name a file of the server; put the text in its config";
+
+/// A built-in preset, a file, or a folder. Without a `folder` to start from, it must be built in.
+pub fn read(preset: &str, folder: Option<&Path>) -> Result<Preset> {
     if let Some((_, text)) = PRESETS.iter().find(|(name, _)| name.eq_ignore_ascii_case(preset)) {
         return Ok(Preset { name: preset.into(), text: (*text).to_owned(), folder: PathBuf::new() });
     }
+    let names = || PRESETS.iter().map(|(name, _)| *name).collect::<Vec<_>>().join(", ");
+    let folder =
+        folder.with_context(|| format!("it is not a built-in preset ({}), and {NO_FILES}", names()))?;
     let given = if folder.join(preset).is_dir() { Path::new(preset).join(IN_FOLDER) } else { preset.into() };
     let path = folder.join(&given);
     let bytes = std::fs::read(&path).with_context(|| {
-        let names: Vec<&str> = PRESETS.iter().map(|(name, _)| *name).collect();
-        format!("it is neither a built-in preset ({}) nor a file that can be read", names.join(", "))
+        format!("it is neither a built-in preset ({}) nor a file that can be read", names())
     })?;
     let folder = path.parent().unwrap_or(folder).into();
     Ok(Preset { name: given.display().to_string(), text: saved::decode(&bytes)?, folder })

@@ -37,7 +37,7 @@ pub fn run(args: &Args) -> Result<()> {
     match (&args.name, &args.check) {
         (Some(name), _) => return show(name, args.out.as_deref()),
         (_, Some(preset)) => {
-            Config::load(None, Some(preset)).context(Refused(format!("{preset} has mistakes")))?;
+            Config::of_preset(Some(preset)).context(Refused(format!("{preset} has mistakes")))?;
             say!("{preset} has no mistakes.");
         }
         _ if args.schema => say!("{:#}", Config::schema()),

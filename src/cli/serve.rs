@@ -11,7 +11,8 @@ use crate::{
     admin::client::escape,
     app::{
         Running,
-        config::{Config, LogFormat, PlainAddress},
+        addresses::PlainAddress,
+        config::{Config, LogFormat},
         fixture_options::FixtureOptions,
     },
     files::portfolio::{DateOrder, Mapping},
@@ -116,8 +117,11 @@ impl FixtureFlags {
 }
 
 fn settings(args: Args) -> Result<Config> {
-    let mut config =
-        Config::load(args.config.as_deref(), args.preset.as_deref().filter(|name| !name.is_empty()))?;
+    let mut config = crate::app::settings::Settings::load(
+        args.config.as_deref(),
+        args.preset.filter(|name| !name.is_empty()).as_slice(),
+    )?
+    .server;
     config.data_dir = args.data_dir.unwrap_or(config.data_dir);
     config.database = args.database.or(config.database);
     config.epp_listen = args.epp_listen.unwrap_or(config.epp_listen);
@@ -210,7 +214,7 @@ fn banner(running: &Running, config: &Config) -> String {
             format!(" -d '{}'", serde_json::json!({"name": domain, "registrar": registrar})),
         ),
     };
-    let elsewhere = if config.data_dir == Config::default().data_dir {
+    let elsewhere = if config.data_dir == <Config>::default().data_dir {
         String::new()
     } else {
         format!(" --data-dir {quoted}")

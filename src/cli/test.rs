@@ -11,7 +11,7 @@ use clap::ValueEnum;
 
 use super::terminal::{Refused, interrupted, printable};
 use crate::{
-    app::{Running, config::Config},
+    app::{Running, config::Config, settings::Settings},
     conformance::{Case, CaseReport, Launch, MESSAGE_SERVICES, Report, Suite, Verdict, notice_cases, select},
     files::saved,
     model::{
@@ -94,7 +94,7 @@ fn known_failures(file: &Path, notices: Vec<Case>) -> Result<Vec<String>> {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let mut config = Config::load(None, args.preset.as_deref())?;
+    let mut config = Config::of_preset(args.preset.as_deref())?;
     if args.suite.contains(&Suite::Messages) && args.preset.is_none() {
         MESSAGE_SERVICES.iter().for_each(|service| config.switch_on(service));
     }
@@ -150,7 +150,7 @@ pub fn run(args: Args) -> Result<()> {
 
 async fn grade(
     args: &Args,
-    config: Config,
+    mut config: Config,
     cases: &[Case],
     seed: u64,
     known: &[String],
@@ -159,10 +159,9 @@ async fn grade(
         bail!("give the client's command after --")
     };
     let (dir, interrupted) = (tempfile::tempdir()?, interrupted()?);
-    let mut config = config.throwaway(dir.path());
     (config.demo, config.fixtures) = (false, None);
     config.registrars.clear();
-    let running = Running::start(config).await?;
+    let running = Running::start(Settings::from(config).throwaway(dir.path()).server).await?;
     let launch = Launch {
         program: program.clone(),
         arguments: arguments.to_vec(),

@@ -9,7 +9,7 @@ use tokio::sync::oneshot;
 use super::action::Action;
 use crate::{
     admin::client::{CallError, Client, escape},
-    app::{Ready, Running, config::Config},
+    app::{Ready, Running, settings::Settings},
 };
 
 /// Why the sandbox could not start, or refused a call.
@@ -89,7 +89,7 @@ impl Sandbox {
     /// ```
     pub fn with_config(toml: &str) -> Result<Self, Error> {
         let dir = tempfile::tempdir().map_err(Error::other)?;
-        let config = Config::parse(toml, Path::new(""), None).map_err(Error::other)?.throwaway(dir.path());
+        let config = Settings::parse(toml, &[]).map_err(Error::other)?.throwaway(dir.path()).server;
         let ((started, ready), (stop, stopped)) = (std::sync::mpsc::channel(), oneshot::channel());
         let serve = move || {
             let runtime =

@@ -41,7 +41,7 @@ pub struct Target {
 
 impl Target {
     pub fn start(database: Option<&str>, preset: Option<&str>) -> Result<Self> {
-        let policy = Config::load(None, preset)?.policy();
+        let policy = Config::of_preset(preset)?.policy();
         let dir = tempfile::tempdir()?;
         let database = database
             .map_or_else(|| format!("sqlite:{}", dir.path().join("bench.sqlite").display()), str::to_owned);

@@ -8,6 +8,7 @@ mod layer;
 pub mod layers;
 mod preset_change;
 pub mod presets;
+mod registries;
 mod registry_name;
 mod running;
 pub mod settings;

@@ -7,7 +7,7 @@ use crate::{
     files::fixtures,
     model::value::refusal::Code,
     registry::{Error, Provenance},
-    store::{Location, Store},
+    store::{Conn, Location, Store},
 };
 
 /// What a database knows a preset's own demo by.
@@ -20,6 +20,12 @@ pub fn provenance(config: &Config) -> Provenance {
     Provenance { preset: config.preset.clone(), zones }
 }
 
+pub async fn stored_provenance(conn: &mut Conn) -> Result<Option<Provenance>> {
+    let built_in = PRESETS.iter().map(|(name, _)| (demo_name(Some(name)), Some(*name)));
+    let demos: Vec<_> = built_in.chain([(fixtures::demo()?.name, None)]).collect();
+    Ok(Provenance::of(conn, &demos).await?)
+}
+
 pub struct PresetChange {
     before: Provenance,
     now: Provenance,
@@ -30,9 +36,7 @@ pub struct PresetChange {
 
 impl PresetChange {
     pub async fn find(store: &Store, location: &Location, config: &Config) -> Result<Option<Self>> {
-        let built_in = PRESETS.iter().map(|(name, _)| (demo_name(Some(name)), Some(*name)));
-        let demos: Vec<_> = built_in.chain([(fixtures::demo()?.name, None)]).collect();
-        let before = Provenance::of(&mut store.read().await?, &demos).await?;
+        let before = stored_provenance(&mut store.read().await?).await?;
         Ok(before.filter(|before| before.preset != config.preset).map(|before| Self {
             before,
             now: provenance(config),

@@ -103,7 +103,7 @@ pub struct DomainDraft {
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct HostDraft {
-    name: DomainName,
+    pub name: DomainName,
     pub registrar: ClientId,
     #[serde(skip)]
     pub line: Option<usize>,
@@ -111,7 +111,7 @@ pub struct HostDraft {
     #[serde(default)]
     statuses: Vec<StatusEntry>,
     #[serde(default)]
-    addresses: Vec<IpAddr>,
+    pub addresses: Vec<IpAddr>,
     #[serde(default)]
     fields: FieldValues,
 }
@@ -119,7 +119,7 @@ pub struct HostDraft {
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct ContactDraft {
-    id: ContactId,
+    pub id: ContactId,
     pub registrar: ClientId,
     #[serde(skip)]
     pub line: Option<usize>,

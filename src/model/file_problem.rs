@@ -97,6 +97,11 @@ impl FileProblems {
         }
     }
 
+    /// Whether they keep the whole file out.
+    pub fn bar_load(&self, skips_bad_rows: bool) -> bool {
+        self.0.iter().any(|problem| problem.is_fatal() || !skips_bad_rows)
+    }
+
     /// One line for each cause.
     pub fn told_of(&self, file: &str) -> String {
         self.0.iter().map(|problem| format!("{file}: {problem}")).collect::<Vec<_>>().join("\n")

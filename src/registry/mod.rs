@@ -40,4 +40,5 @@ pub use self::{
         lapsed::LAPSED, loadable::LoadOptions, loaded::Loaded, origins::Seed, provenance::Provenance,
         reset::ResetScope, start::has_started,
     },
+    versioned_policy::added_zones,
 };

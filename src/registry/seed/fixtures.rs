@@ -70,8 +70,7 @@ impl Flow<'_> {
         loop {
             let (savepoint, refused_before) = (self.savepoint(), loaded.refused.len());
             let tried = self.try_load(loadable, only, &mut loaded, progress).await;
-            loaded.has_failed =
-                loaded.flaws.0.iter().any(|problem| problem.is_fatal() || !options.skip_bad_rows);
+            loaded.has_failed = loaded.flaws.bar_load(options.skip_bad_rows);
             let is_whole = tried.is_ok() && loaded.refused.len() == refused_before;
             self.end_savepoint(savepoint, is_whole && !loaded.has_failed && !options.dry_run)?;
             tried?;

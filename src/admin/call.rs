@@ -35,6 +35,21 @@ pub struct Call {
 }
 
 impl Call {
+    /// The same request, to be answered once more. An export's file can be read only once.
+    pub fn again(&self) -> Self {
+        Self {
+            engine: self.engine.clone(),
+            #[cfg(feature = "grader")]
+            runs: self.runs.clone(),
+            authority: self.authority.clone(),
+            param: self.param.clone(),
+            query: self.query.clone(),
+            body: self.body.clone(),
+            file: None,
+            key: self.key.clone(),
+        }
+    }
+
     /// The key of a later step of the request, which a repeat must not do anew.
     pub fn key_of_step(&self, step: usize) -> Option<Idempotency> {
         self.key.as_ref().map(|key| key.step(step))

@@ -7,6 +7,8 @@ use std::{
 };
 
 use anyhow::{Context, Result, bail};
+use indexmap::IndexMap;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 const READY: &str = "ready.json";
@@ -20,6 +22,20 @@ pub struct Ready {
     pub admin: String,
     pub ca_file: PathBuf,
     pub admin_token: String,
+    /// Those of the configuration. `epp` and `epp_plain` above are the first one's.
+    #[serde(default)]
+    pub registries: IndexMap<String, Addresses>,
+}
+
+/// Where one registry is reached.
+#[derive(Clone, Serialize, Deserialize, JsonSchema)]
+pub struct Addresses {
+    /// The host and port of EPP over TLS.
+    pub epp: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub epp_plain: Option<String>,
+    /// What stands before `/api/v1` in a call for this registry.
+    pub admin: String,
 }
 
 impl Ready {

@@ -1,6 +1,7 @@
-//! One running sandbox: its settings, data directory and certificates, and starting and stopping it.
+//! One running sandbox: its settings, data directory, certificates and registries, and starting and stopping it.
 
 pub mod addresses;
+mod api;
 pub mod config;
 mod data_dir;
 pub mod fixture_options;
@@ -16,4 +17,8 @@ pub mod tls;
 pub mod trust;
 mod unused;
 
-pub use self::{data_dir::Ready, running::Running};
+pub use self::{
+    data_dir::{Addresses, Ready},
+    registries::split::CHOOSE,
+    running::Running,
+};

@@ -35,13 +35,19 @@ pub struct PresetChange {
 }
 
 impl PresetChange {
-    pub async fn find(store: &Store, location: &Location, config: &Config) -> Result<Option<Self>> {
+    /// `is_given` says that the settings name the database.
+    pub async fn find(
+        store: &Store,
+        location: &Location,
+        config: &Config,
+        is_given: bool,
+    ) -> Result<Option<Self>> {
         let before = stored_provenance(&mut store.read().await?).await?;
         Ok(before.filter(|before| before.preset != config.preset).map(|before| Self {
             before,
             now: provenance(config),
             database: location.to_string(),
-            flag: if config.database.is_some() { "--database" } else { "--data-dir" },
+            flag: if is_given { "--database" } else { "--data-dir" },
         }))
     }
 

@@ -161,7 +161,7 @@ async fn grade(
     let (dir, interrupted) = (tempfile::tempdir()?, interrupted()?);
     (config.demo, config.fixtures) = (false, None);
     config.registrars.clear();
-    let running = Running::start(Settings::from(config).throwaway(dir.path()).server).await?;
+    let running = Running::start(Settings::from(config).throwaway(dir.path())).await?;
     let launch = Launch {
         program: program.clone(),
         arguments: arguments.to_vec(),
@@ -186,7 +186,7 @@ async fn grade(
         show(case, is_listed);
     };
     let graded = tokio::select! {
-        graded = launch.run((&*running.engine).into(), cases, progress) => graded,
+        graded = launch.run((&*running.registries()[0].backend.engine).into(), cases, progress) => graded,
         () = interrupted => Err(anyhow!("interrupted")),
     };
     running.stop().await;

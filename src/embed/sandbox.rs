@@ -89,7 +89,7 @@ impl Sandbox {
     /// ```
     pub fn with_config(toml: &str) -> Result<Self, Error> {
         let dir = tempfile::tempdir().map_err(Error::other)?;
-        let config = Settings::parse(toml, &[]).map_err(Error::other)?.throwaway(dir.path()).server;
+        let config = Settings::parse(toml, &[]).map_err(Error::other)?.throwaway(dir.path());
         let ((started, ready), (stop, stopped)) = (std::sync::mpsc::channel(), oneshot::channel());
         let serve = move || {
             let runtime =

@@ -44,6 +44,13 @@ pub struct Fixtures {
 }
 
 impl Fixtures {
+    pub fn is_empty(&self) -> bool {
+        self.registrars.is_empty()
+            && self.contacts.is_empty()
+            && self.hosts.is_empty()
+            && self.domains.is_empty()
+    }
+
     /// Moves the hosts that were meant to be external, and whose zone is served, under `.invalid`.
     pub fn keep_hosts_external(&mut self, is_in_served_zone: impl Fn(&DomainName) -> bool) {
         for host in self.hosts.iter_mut().filter(|it| it.addresses.is_empty() && is_in_served_zone(&it.name))

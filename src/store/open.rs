@@ -154,7 +154,8 @@ async fn postgres(
     if let Some(name) = schema {
         postgres.search_path = Some(schema::enter(&mut migration, name).await?);
     }
-    migrator(migrations::POSTGRES).set_locking(false).run(&mut *migration).await?;
+    // With `run`, the compiler cannot prove that this future may move between threads.
+    migrator(migrations::POSTGRES).set_locking(false).run_direct(None, &mut *migration, false).await?;
     let space = "SELECT 'registry'::regclass::oid::bigint % 2147483647 + 1";
     postgres.lock_space = migration.fetch_one(space).await?.try_get(0)?;
     migration.commit().await?;

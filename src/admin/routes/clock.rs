@@ -18,10 +18,10 @@ use crate::{
 
 #[derive(Serialize, JsonSchema)]
 #[schemars(rename = "Reading")]
-struct ClockView {
-    now: Time,
+pub struct ClockView {
+    pub now: Time,
     /// A frozen clock moves only when it is advanced.
-    frozen: bool,
+    pub frozen: bool,
 }
 
 #[derive(Deserialize, JsonSchema)]

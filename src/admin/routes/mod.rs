@@ -2,7 +2,7 @@
 
 mod bulk;
 mod change_requests;
-mod clock;
+pub mod clock;
 pub mod diff;
 mod extensions;
 mod faults;
@@ -13,7 +13,7 @@ mod registrars;
 #[cfg(feature = "grader")]
 mod runs;
 mod scenarios;
-mod snapshots;
+pub mod snapshots;
 mod traffic;
 mod watching;
 mod zones;

@@ -28,26 +28,26 @@ use crate::{
 
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-struct Reset {
+pub struct Reset {
     /// Only this registrar's objects, queue, profile and faults. The clock stays.
-    registrar: Option<ClientId>,
+    pub registrar: Option<ClientId>,
 }
 
 #[derive(Serialize, JsonSchema)]
-struct Restored {
+pub struct Restored {
     now: Time,
 }
 
 #[derive(Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-struct Snapshot {
-    name: String,
+pub struct Snapshot {
+    pub name: String,
 }
 
 #[derive(Serialize, JsonSchema)]
-struct LoadProgress {
-    done: usize,
-    total: usize,
+pub struct LoadProgress {
+    pub done: usize,
+    pub total: usize,
 }
 
 async fn restored(call: &Call) -> Result<Restored> {
@@ -56,8 +56,12 @@ async fn restored(call: &Call) -> Result<Restored> {
 }
 
 async fn reset(call: Call, Reset { registrar }: Reset) -> Result<Restored> {
+    reset_to(call, registrar.map_or(ResetScope::Everything, ResetScope::Registrar)).await
+}
+
+pub async fn reset_to(call: Call, scope: ResetScope) -> Result<Restored> {
+    let registrar = if let ResetScope::Registrar(id) = &scope { Some(id.clone()) } else { None };
     call.engine.traffic.stop(registrar.as_ref()).await;
-    let scope = registrar.clone().map_or(ResetScope::Everything, ResetScope::Registrar);
     call.engine.registry.reset(scope, call.key.clone()).await?;
     call.forget(registrar).await?;
     restored(&call).await

@@ -1,4 +1,8 @@
 //! The registries of a server: their ports, stores and fixtures, and the clock that they share.
 
+pub mod group;
+pub mod plan;
+pub mod ports;
+pub mod served;
 pub mod split;
-pub mod stores;
+mod stores;

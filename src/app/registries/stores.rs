@@ -40,12 +40,8 @@ pub async fn open(
     registries: &[&RegistrySettings],
     is_listed: bool,
 ) -> Result<Vec<(Store, Location)>> {
-    let open = async |location: &Location, registry: &RegistrySettings| {
-        let opened = Store::open(location, registry.config.store()).await;
-        opened.with_context(|| format!("cannot open the database ({location})"))
-    };
     let Some(first) = registries.first() else { return Ok(Vec::new()) };
-    let named = open(database, first).await?;
+    let named = open_one(database, first).await?;
     let owner = match database {
         Location::Memory => Some(first.name.clone()),
         _ => assign(&named, database, registries, is_listed).await?,
@@ -58,9 +54,14 @@ pub async fn open(
     for registry in &registries[stores.len()..] {
         let is_owner = owner.as_ref() == Some(&registry.name);
         let location = if is_owner { database.clone() } else { database.beside(&registry.name) };
-        stores.push((open(&location, registry).await?, location));
+        stores.push((open_one(&location, registry).await?, location));
     }
     Ok(stores)
+}
+
+async fn open_one(location: &Location, registry: &RegistrySettings) -> Result<Store> {
+    let opened = Store::open(location, registry.config.store()).await;
+    opened.with_context(|| format!("cannot open the database ({location})"))
 }
 
 /// Gives the store's owner. It is one transaction, so servers that start together agree.

@@ -63,6 +63,10 @@ impl Registry {
         Ok(self.store.read().await?.snapshot_names(after, limit).await?)
     }
 
+    pub async fn has_snapshot(&self, name: &str) -> Result<bool> {
+        Ok(self.store.read().await?.snapshot_part(name, 0).await?.is_some())
+    }
+
     /// Replaces a snapshot of the same name.
     pub async fn save_snapshot(&self, name: Identifier, key: Option<Idempotency>) -> Result<()> {
         let mut export = BufReader::with_capacity(PART_BYTES, self.export().await?);

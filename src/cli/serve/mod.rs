@@ -1,6 +1,12 @@
 //! `epp-sandbox serve`
 
-use std::{io::IsTerminal, net::SocketAddr, path::PathBuf};
+mod banner;
+
+use std::{
+    io::IsTerminal,
+    net::SocketAddr,
+    path::{Path, PathBuf},
+};
 
 use anyhow::{Result, ensure};
 use clap::builder::BoolishValueParser;
@@ -8,48 +14,48 @@ use tracing_subscriber::EnvFilter;
 
 use super::terminal::interrupted;
 use crate::{
-    admin::client::escape,
     app::{
         Running,
-        addresses::PlainAddress,
-        config::{Config, LogFormat},
+        addresses::{PlainAddress, PortRange},
+        config::LogFormat,
         fixture_options::FixtureOptions,
+        settings::Settings,
     },
     files::portfolio::{DateOrder, Mapping},
-    model::{
-        registrar::NewRegistrar,
-        value::{name::Zone, text::ClientId},
-    },
+    model::value::{name::Zone, text::ClientId},
 };
+
+/// Its listener, and room for a test's connections.
+const FILES_OF_A_PRIVATE_REGISTRY: usize = 32;
 
 #[derive(clap::Args)]
 #[command(after_help = "A flag beats its variable, which beats the configuration file.
 
 Examples:
   epp-sandbox serve --demo
-  epp-sandbox serve --demo --preset verisign
+  epp-sandbox serve --demo --preset verisign --preset eurid --preset sidn
   epp-sandbox serve --database memory --epp-listen 127.0.0.1:0 --admin-listen 127.0.0.1:0
   epp-sandbox serve --database postgres://epp@localhost/epp --config sandbox.toml")]
 pub struct Args {
     /// A TOML file of settings
     #[arg(long, value_name = "FILE", env = "EPP_SANDBOX_CONFIG")]
     config: Option<PathBuf>,
-    /// A registry to imitate: a name from `epp-sandbox presets`, or a file
-    #[arg(long, value_name = "NAME|FILE", env = "EPP_SANDBOX_PRESET")]
-    preset: Option<String>,
+    /// A registry to imitate: a name from `epp-sandbox presets`, or a file; repeat it for several
+    #[arg(long = "preset", value_name = "NAME|FILE", env = "EPP_SANDBOX_PRESET")]
+    presets: Vec<String>,
     /// Where the SQLite file, certificates, token and ready.json go [default: .epp-sandbox]
     #[arg(long, value_name = "DIR", env = "EPP_SANDBOX_DATA_DIR")]
     data_dir: Option<PathBuf>,
     /// `memory`, a postgres:// URL or sqlite:PATH [default: SQLite in the data directory]
     #[arg(long, value_name = "URL", env = "EPP_SANDBOX_DATABASE", hide_env_values = true)]
     database: Option<String>,
-    /// How many connections to Postgres this server opens at most [default: 12]
+    /// How many connections to Postgres each registry opens at most [default: 12]
     #[arg(long, value_name = "N", env = "EPP_SANDBOX_DATABASE_CONNECTIONS")]
     database_connections: Option<usize>,
     /// Postgres is behind a pooler in transaction mode [default: found out at start]
     #[arg(long, env = "EPP_SANDBOX_TRANSACTION_POOLER", value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true", value_parser = BoolishValueParser::new())]
     transaction_pooler: Option<bool>,
-    /// Where EPP is served; port 0 picks a free one [default: 127.0.0.1:7700]
+    /// Where EPP is served, with a port more for each further registry; port 0 picks a free one [default: 127.0.0.1:7700]
     #[arg(long, value_name = "ADDR", env = "EPP_SANDBOX_EPP_LISTEN")]
     epp_listen: Option<SocketAddr>,
     /// Also serve EPP without TLS; a port alone is on loopback
@@ -73,6 +79,12 @@ pub struct Args {
     /// Listen beyond loopback although a registrar has its published password
     #[arg(long, env = "EPP_SANDBOX_ALLOW_DEFAULT_PASSWORDS", value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true", value_parser = BoolishValueParser::new())]
     allow_default_passwords: Option<bool>,
+    /// The EPP ports of private registries, such as 7800-7899 [default: any that are free]
+    #[arg(long, value_name = "FIRST-LAST", env = "EPP_SANDBOX_PRIVATE_PORTS")]
+    private_ports: Option<PortRange>,
+    /// How many private registries can live at once [default: 256]
+    #[arg(long, value_name = "N", env = "EPP_SANDBOX_PRIVATE_LIMIT")]
+    private_limit: Option<usize>,
     /// The form of the log on standard error; RUST_LOG sets its level [default: text]
     #[arg(long, value_name = "FORMAT", env = "EPP_SANDBOX_LOG_FORMAT")]
     log_format: Option<LogFormat>,
@@ -116,36 +128,53 @@ impl FixtureFlags {
     }
 }
 
-fn settings(args: Args) -> Result<Config> {
-    let mut config = crate::app::settings::Settings::load(
-        args.config.as_deref(),
-        args.preset.filter(|name| !name.is_empty()).as_slice(),
-    )?
-    .server;
-    config.data_dir = args.data_dir.unwrap_or(config.data_dir);
-    config.database = args.database.or(config.database);
-    config.epp_listen = args.epp_listen.unwrap_or(config.epp_listen);
-    config.epp_plain = args.epp_plain.or(config.epp_plain);
-    config.admin_listen = args.admin_listen.unwrap_or(config.admin_listen);
-    config.admin_token = args.admin_token.or(config.admin_token);
-    config.demo = args.demo.unwrap_or(config.demo);
-    config.fixtures = args.fixtures.or(config.fixtures);
-    config.fixture_options = args.fixture_flags.over(config.fixture_options);
+/// A variable lists several with commas, but a file's own name may have one.
+fn presets(given: &[String]) -> Vec<String> {
+    let each = given
+        .iter()
+        .flat_map(|it| if Path::new(it).exists() { vec![&**it] } else { it.split(',').collect() });
+    each.map(str::trim).filter(|name| !name.is_empty()).map(str::to_owned).collect()
+}
+
+fn settings(args: Args) -> Result<Settings> {
+    let mut settings = Settings::load(args.config.as_deref(), &presets(&args.presets))?;
     ensure!(
-        config.fixtures.is_some() || config.fixture_options == FixtureOptions::default(),
+        args.zones.is_empty() || settings.registries.len() == 1,
+        "--zone does not say which registry it is for; list the zone under [registries.NAME.zones]"
+    );
+    let is_in_memory = args.database.as_deref() == Some("memory");
+    for config in settings.configs() {
+        config.demo = args.demo.unwrap_or(config.demo);
+        config.database.take_if(|_| is_in_memory);
+        config.database_connections = args.database_connections.unwrap_or(config.database_connections);
+        config.transaction_pooler = args.transaction_pooler.unwrap_or(config.transaction_pooler);
+        args.zones.iter().for_each(|zone| config.add_zone(zone.clone()));
+        config.check()?;
+    }
+    let server = &mut settings.server;
+    server.data_dir = args.data_dir.unwrap_or(server.data_dir.clone());
+    server.database = args.database.or(server.database.take());
+    server.epp_listen = args.epp_listen.unwrap_or(server.epp_listen);
+    server.epp_plain = args.epp_plain.or(server.epp_plain);
+    server.admin_listen = args.admin_listen.unwrap_or(server.admin_listen);
+    server.admin_token = args.admin_token.or(server.admin_token.take());
+    server.fixtures = args.fixtures.or(server.fixtures.take());
+    server.fixture_options = args.fixture_flags.over(server.fixture_options.clone());
+    ensure!(
+        server.fixtures.is_some() || server.fixture_options == FixtureOptions::default(),
         "there are options for a fixture file, but no file; name it with --fixtures"
     );
-    config.allow_default_passwords = args.allow_default_passwords.unwrap_or(config.allow_default_passwords);
-    config.log_format = args.log_format.unwrap_or(config.log_format);
-    config.database_connections = args.database_connections.unwrap_or(config.database_connections);
-    config.transaction_pooler = args.transaction_pooler.unwrap_or(config.transaction_pooler);
-    args.zones.into_iter().for_each(|zone| config.add_zone(zone));
-    config.check()?;
-    Ok(config)
+    server.allow_default_passwords = args.allow_default_passwords.unwrap_or(server.allow_default_passwords);
+    server.log_format = args.log_format.unwrap_or(server.log_format);
+    let private = &mut server.private_registries;
+    private.ports = args.private_ports.or(private.ports.take());
+    private.limit = args.private_limit.unwrap_or(private.limit);
+    Ok(settings)
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let config = settings(args)?;
+    let settings = settings(args)?;
+    let config = &settings.server;
     let filter =
         EnvFilter::try_from_default_env().unwrap_or_else(|_| EnvFilter::new("warn,epp_sandbox=info"));
     // sqlx would log a database URL's unknown parameters, such as a misspelt password.
@@ -156,90 +185,27 @@ pub fn run(args: Args) -> Result<()> {
         LogFormat::Text => log.with_ansi(std::io::stderr().is_terminal()).init(),
     }
     // Many systems start a process with room for only 1,024 open files.
-    if let Err(error) =
-        rlimit::increase_nofile_limit(u64::try_from(config.limits.connections)?.saturating_add(1024))
-    {
+    let connections = settings.registries.iter().map(|it| it.config.limits.connections);
+    let private = config.private_registries.limit.saturating_mul(FILES_OF_A_PRIVATE_REGISTRY);
+    let files = connections.chain([private]).fold(1024, usize::saturating_add);
+    if let Err(error) = rlimit::increase_nofile_limit(u64::try_from(files)?) {
         tracing::warn!(%error, "cannot raise the limit on open files");
     }
     tokio::runtime::Builder::new_multi_thread().enable_all().build()?.block_on(async {
         let interrupted = interrupted()?;
-        let running = Running::start(config.clone()).await?;
+        let running = Running::start(settings.clone()).await?;
         match config.log_format {
             LogFormat::Json => tracing::info!(
                 epp = running.ready.epp,
                 admin = running.ready.admin,
-                store = running.store,
+                store = running.registries()[0].store,
+                registries = %serde_json::json!(running.ready.registries),
                 "ready"
             ),
-            LogFormat::Text => say!("{}", banner(&running, &config)),
+            LogFormat::Text => say!("{}", banner::banner(&running, &settings)),
         }
         interrupted.await;
         running.stop().await;
         Ok(())
     })
-}
-
-/// Output is often kept as a log, so it has no password but a published one, and no token. The
-/// console's link has a code that works once.
-fn banner(running: &Running, config: &Config) -> String {
-    let (ready, dir) =
-        (&running.ready, std::path::absolute(&config.data_dir).unwrap_or_default().display().to_string());
-    let quoted = if dir.contains(|c: char| !c.is_alphanumeric() && !"/._-".contains(c)) {
-        format!("'{}'", dir.replace('\'', "'\\''"))
-    } else {
-        dir
-    };
-    let login = config.registrars.first().map(|first| {
-        let is_published =
-            NewRegistrar::defaults().iter().any(|it| it.id == first.id && it.password == first.password);
-        (&first.id, if is_published { first.password.reveal() } else { "its configured password" })
-    });
-    let (registrar, password) = login.map_or(("REGISTRAR", "its password"), |(id, password)| (id, password));
-    let policy = config.policy();
-    let shown = config.demo_data.as_ref().filter(|_| config.demo).and_then(|data| data.domains.first());
-    let domain = shown.map_or_else(|| format!("domain.{}", policy.usual_zone()), |it| it.name.to_string());
-    let plain = ready.epp_plain.as_ref().map(|plain| format!(", and {plain} (no TLS)")).unwrap_or_default();
-    let preset = config.preset.as_ref().map(|preset| format!(", imitating {preset}")).unwrap_or_default();
-    let (what, path, body) = match config.demo {
-        // This registry may tell of neither a lock nor a create.
-        _ if !policy.registry.change_polls => (
-            "Queue a message",
-            format!("/registrars/{}/messages", escape(registrar)),
-            r#" -d '{"text":"Hello"}'"#.into(),
-        ),
-        true => ("Lock a domain for a URS case", format!("/domains/{domain}/urs-lock"), String::new()),
-        false => (
-            "Create a domain",
-            "/domains".to_owned(),
-            format!(" -d '{}'", serde_json::json!({"name": domain, "registrar": registrar})),
-        ),
-    };
-    let elsewhere = if config.data_dir == <Config>::default().data_dir {
-        String::new()
-    } else {
-        format!(" --data-dir {quoted}")
-    };
-    format!(
-        "epp-sandbox {version} is ready{preset}
-
-  EPP        {epp} (TLS){plain}
-  CA file    {ca}
-  Login      {registrar} / {password}
-  Admin API  {admin}/api/v1
-  Console    {admin}/#code={code}
-  Store      {store}
-
-{what}, and then poll for it:
-
-  curl -X POST -H \"Authorization: Bearer $(cat {quoted}/admin-token)\" {admin}/api/v1{path}{body}
-  {program} poll --registrar {registrar}{elsewhere}
-",
-        version = env!("CARGO_PKG_VERSION"),
-        epp = ready.epp,
-        ca = ready.ca_file.display(),
-        admin = ready.admin,
-        code = escape(&running.sign_in_code),
-        store = running.store,
-        program = std::env::args_os().next().unwrap_or_default().display(),
-    )
 }

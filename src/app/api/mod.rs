@@ -1,0 +1,11 @@
+//! The admin listener of a whole server: which registry a request is for, and the calls that span several.
+
+pub mod addresses;
+mod by_zone;
+pub mod catalog;
+mod metrics;
+mod mount;
+mod portfolio;
+pub mod root;
+mod routes;
+mod state;

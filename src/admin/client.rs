@@ -50,6 +50,22 @@ impl Client {
         Self { agent, url: format!("{scheme}{base}"), token: token.to_owned() }
     }
 
+    /// What stands before `/api/v1`.
+    pub fn url(&self) -> &str {
+        &self.url
+    }
+
+    /// The same client for another base URL on its server.
+    pub fn at(&self, url: String) -> Self {
+        Self { url, ..self.clone() }
+    }
+
+    /// For a file that is served outside the API, by its path from the base URL.
+    pub fn fetch_text(&self, path: &str) -> Result<String, CallError> {
+        let answer = self.send(Builder::new().uri(format!("{}{path}", self.url)), ())?;
+        std::io::read_to_string(answer).map_err(|why| self.unreachable(why))
+    }
+
     pub fn get(&self, path: &str) -> Result<Value, CallError> {
         self.call("GET", path, &[])
     }

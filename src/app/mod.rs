@@ -11,6 +11,7 @@ mod preset_change;
 pub mod presets;
 mod registries;
 mod registry_name;
+pub mod remote;
 mod running;
 pub mod settings;
 pub mod tls;
@@ -19,6 +20,5 @@ mod unused;
 
 pub use self::{
     data_dir::{Addresses, Ready},
-    registries::split::CHOOSE,
     running::Running,
 };

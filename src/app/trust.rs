@@ -32,6 +32,12 @@ pub fn tls(ca_file: &Path, identity: Option<&Path>) -> Result<Arc<ClientConfig>>
     trusting(certificates(ca_file)?, identity).with_context(|| format!("cannot trust {}", ca_file.display()))
 }
 
+#[cfg(feature = "cli")]
+pub fn of_pem(pem: &str, identity: Option<&Path>) -> Result<Arc<ClientConfig>> {
+    let listed = CertificateDer::pem_slice_iter(pem.as_bytes()).flatten().collect();
+    trusting(listed, identity).context("cannot trust the server's ca.pem")
+}
+
 /// Trusts what this system does, or what `SSL_CERT_FILE` and `SSL_CERT_DIR` name.
 #[cfg(feature = "cli")]
 pub fn system_tls() -> Result<Arc<ClientConfig>> {

@@ -9,7 +9,10 @@ use anyhow::{Context, Result};
 use serde_json::json;
 
 use super::{remote::Remote, terminal::printable};
-use crate::{admin::client::escape, app::tls::client_identity};
+use crate::{
+    admin::client::escape,
+    app::{remote::registry_of, tls::client_identity},
+};
 
 #[derive(clap::Args)]
 #[command(after_help = "From then on, the registrar can log in with this certificate alone.
@@ -27,15 +30,18 @@ pub struct Args {
 }
 
 /// Where a registrar's file with this ending is kept. An identifier can hold any character.
-pub fn file_of(registrar: &str, ending: &str, dir: &Path) -> PathBuf {
-    dir.join(format!("client-{}.{ending}", escape(registrar)))
+pub fn file_of(registrar: &str, registry: Option<&str>, ending: &str, dir: &Path) -> PathBuf {
+    let registry = registry.map(|name| format!("@{}", escape(&name.to_lowercase()))).unwrap_or_default();
+    dir.join(format!("client-{}{registry}.{ending}", escape(registrar)))
 }
 
 pub fn run(Args { registrar, out, remote }: &Args) -> Result<()> {
     let path = format!("/registrars/{}", escape(registrar));
     remote.answer(|api| api.get(&path))?;
     let (cert, key, fingerprint) = client_identity(registrar)?;
-    let dir = std::path::absolute(out.as_ref().unwrap_or(&remote.data_dir))?;
+    let (api, dir) =
+        (remote.client()?, std::path::absolute(out.as_ref().unwrap_or(&remote.server.data_dir))?);
+    let registry = registry_of(&api);
     let cannot = || format!("cannot write in {}", dir.display());
     std::fs::create_dir_all(&dir).with_context(cannot)?;
     // The files are written before the certificate is pinned, and replace older ones only after.
@@ -43,7 +49,7 @@ pub fn run(Args { registrar, out, remote }: &Args) -> Result<()> {
     for (ending, text) in [("crt", &cert), ("key", &key), ("pem", &format!("{cert}{key}"))] {
         let mut file = tempfile::NamedTempFile::new_in(&dir).with_context(cannot)?;
         file.write_all(text.as_bytes()).with_context(cannot)?;
-        written.push((file, file_of(registrar, ending, &dir)));
+        written.push((file, file_of(registrar, registry, ending, &dir)));
     }
     remote.answer(|api| {
         api.call("PATCH", &path, json!({"client_cert_sha256": fingerprint}).to_string().as_bytes())
@@ -52,7 +58,7 @@ pub fn run(Args { registrar, out, remote }: &Args) -> Result<()> {
         file.persist(path).with_context(cannot)?;
     }
     let [cert, key, both] =
-        ["crt", "key", "pem"].map(|ending| file_of(registrar, ending, &dir).display().to_string());
+        ["crt", "key", "pem"].map(|ending| file_of(registrar, registry, ending, &dir).display().to_string());
     let answer =
         json!({"registrar": registrar, "cert": cert, "key": key, "pem": both, "sha256": fingerprint});
     remote.show(&answer, |_| {

@@ -21,6 +21,7 @@ mod poll;
 mod presets;
 mod queue;
 mod registrar;
+mod registry;
 mod remote;
 mod scenario;
 mod send;
@@ -55,10 +56,12 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Run the registry
+    /// Run one registry, or several
     Serve(serve::Args),
     /// List the registries that can be imitated, or print one's settings
     Presets(presets::Args),
+    /// List the server's registries, or make or delete a private one
+    Registry(registry::Args),
     /// Give a registrar a client certificate, which its logins then need
     Cert(cert::Args),
     /// Create, show or act on a domain
@@ -115,6 +118,7 @@ pub fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Serve(args) => serve::run(args),
         Command::Presets(args) => presets::run(&args),
+        Command::Registry(args) => registry::run(&args),
         Command::Cert(args) => cert::run(&args),
         Command::Domain(args) => object::run(Kind::Domain, args),
         Command::Host(args) => object::run(Kind::Host, args),

@@ -8,12 +8,24 @@ use serde_json::Value;
 use super::terminal::printable;
 use crate::{
     admin::client::{CallError, Client},
-    app::{Ready, trust},
+    app::{Ready, remote, trust},
 };
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Server")]
 pub struct Remote {
+    #[command(flatten)]
+    pub server: ServerFlags,
+    /// Print the server's answer as JSON
+    #[arg(long, global = true)]
+    pub json: bool,
+}
+
+#[derive(clap::Args)]
+pub struct ServerFlags {
+    /// Which registry, where the server has several or a private one is meant
+    #[arg(long, value_name = "NAME", env = "EPP_SANDBOX_REGISTRY", global = true)]
+    registry: Option<String>,
     /// The data directory that holds the server's ready.json
     #[arg(
         long,
@@ -25,7 +37,7 @@ pub struct Remote {
     pub data_dir: PathBuf,
     /// The admin address, in place of the one in ready.json; a proxy's may have https and a path
     #[arg(long, value_name = "URL", env = "EPP_SANDBOX_ADMIN", global = true)]
-    admin: Option<String>,
+    pub admin: Option<String>,
     /// The CA to trust for an https address, in place of the system's
     #[arg(long, value_name = "FILE", env = "EPP_SANDBOX_ADMIN_CA", global = true)]
     admin_ca: Option<PathBuf>,
@@ -38,13 +50,19 @@ pub struct Remote {
         global = true
     )]
     admin_token: Option<String>,
-    /// Print the server's answer as JSON
-    #[arg(long, global = true)]
-    pub json: bool,
 }
 
-impl Remote {
+impl ServerFlags {
+    pub fn registry(&self) -> Option<&str> {
+        self.registry.as_deref().filter(|name| !name.is_empty())
+    }
+
     pub fn client(&self) -> Result<Client> {
+        let client = self.as_addressed()?;
+        Ok(self.registry().map(|name| remote::of_registry(&client, name)).unwrap_or(client))
+    }
+
+    fn as_addressed(&self) -> Result<Client> {
         let (url, token) = match (self.admin.clone(), self.admin_token.clone()) {
             (Some(url), Some(token)) => (url, token),
             (url, token) => Ready::read(&self.data_dir)
@@ -55,6 +73,12 @@ impl Remote {
         }
         let tls = self.admin_ca.as_deref().map_or_else(trust::system_tls, |file| trust::tls(file, None))?;
         Ok(Client::secure(&url, &token, tls))
+    }
+}
+
+impl Remote {
+    pub fn client(&self) -> Result<Client> {
+        self.server.client()
     }
 
     pub fn show(&self, answer: &Value, readable: impl FnOnce(&Value)) {

@@ -6,8 +6,12 @@ use anyhow::{Context, Result};
 
 use super::client::EppClient;
 use crate::{
-    app::{Ready, trust},
-    cli::cert::file_of,
+    app::{Ready, remote, trust},
+    cli::{
+        cert::file_of,
+        remote::{ServerFlags, plain},
+        terminal::Refused,
+    },
     model::registrar::NewRegistrar,
 };
 
@@ -20,9 +24,8 @@ pub struct LoginFlags {
     /// Needed unless the registrar has its published password
     #[arg(long, env = "EPP_SANDBOX_PASSWORD", hide_env_values = true, help_heading = None)]
     password: Option<String>,
-    /// The data directory that holds the server's ready.json
-    #[arg(long, value_name = "DIR", env = "EPP_SANDBOX_DATA_DIR", default_value = ".epp-sandbox")]
-    data_dir: PathBuf,
+    #[command(flatten)]
+    server: ServerFlags,
     /// The EPP address, in place of the one in ready.json
     #[arg(long, value_name = "HOST:PORT")]
     epp: Option<String>,
@@ -36,16 +39,59 @@ pub struct LoginFlags {
 
 impl LoginFlags {
     pub fn connect(&self) -> Result<EppClient> {
-        let (address, ca_file) = match (self.epp.clone(), self.ca_file.clone()) {
-            (Some(address), Some(ca_file)) => (address, ca_file),
-            (address, ca_file) => Ready::read(&self.data_dir)
-                .map(|ready| (address.unwrap_or(ready.epp), ca_file.unwrap_or(ready.ca_file)))?,
+        let (registry, address) = match &self.epp {
+            Some(address) => (self.server.registry().map(str::to_owned), address.clone()),
+            None => self.locate().map(|(name, address)| (Some(name), address))?,
         };
-        let issued = Some(file_of(&self.registrar, "pem", &self.data_dir)).filter(|file| file.exists());
-        EppClient::connect(
-            &address,
-            &trust::tls(&ca_file, self.client_cert.as_deref().or(issued.as_deref()))?,
-        )
+        let file = |registry| file_of(&self.registrar, registry, "pem", &self.server.data_dir);
+        let issued = [file(registry.as_deref()), file(None)].into_iter().find(|file| file.exists());
+        let identity = self.client_cert.as_deref().or(issued.as_deref());
+        let tls = match &self.ca_file {
+            Some(file) => trust::tls(file, identity)?,
+            None if self.is_remote() => {
+                trust::of_pem(&self.server.client()?.fetch_text("/ca.pem")?, identity)?
+            }
+            None => trust::tls(&Ready::read(&self.server.data_dir)?.ca_file, identity)?,
+        };
+        EppClient::connect(&address, &tls)
+    }
+
+    /// With no registry named, a ready.json beats an admin address, which may be a proxy's.
+    fn is_remote(&self) -> bool {
+        let names_registry = |url: &String| self.server.registry().is_some() || url.contains("/registries/");
+        self.server
+            .admin
+            .as_ref()
+            .is_some_and(|url| names_registry(url) || Ready::read(&self.server.data_dir).is_err())
+    }
+
+    /// The registry that is meant, and its EPP address.
+    fn locate(&self) -> Result<(String, String)> {
+        if !self.is_remote() {
+            let Ready { epp, registries, .. } = Ready::read(&self.server.data_dir)?;
+            match self.server.registry() {
+                None if registries.len() > 1 => return Err(ambiguous(registries.keys().cloned())),
+                None => return Ok((registries.into_keys().next().unwrap_or_default(), epp)),
+                Some(name) if registries.contains_key(name) => {
+                    return Ok((name.into(), registries[name].epp.clone()));
+                }
+                Some(_) => {}
+            }
+        }
+        let client = self.server.client()?;
+        let found = match remote::registry_of(&client) {
+            Some(name) => vec![remote::of_server(&client).get(&format!("/registries/{name}"))?],
+            None => client.all("/registries")?.into_iter().filter(|it| it["private"] == false).collect(),
+        };
+        let [only] = &found[..] else {
+            return Err(ambiguous(found.iter().map(|it| plain(&it["name"]))));
+        };
+        let name = plain(&only["name"]);
+        if let Some(parts) = only["registries"].as_object() {
+            return Err(ambiguous(parts.keys().map(|part| format!("{name}.{part}"))));
+        }
+        let (host, port) = remote::epp_address(&client, &plain(&only["epp"]))?;
+        Ok((name, if host.contains(':') { format!("[{host}]:{port}") } else { format!("{host}:{port}") }))
     }
 
     pub fn log_in(&self, connection: &mut EppClient) -> Result<()> {
@@ -60,4 +106,9 @@ impl LoginFlags {
             .with_context(|| format!("{} needs --password", self.registrar))?;
         connection.log_in(&self.registrar, &password)
     }
+}
+
+fn ambiguous(names: impl Iterator<Item = String>) -> anyhow::Error {
+    let names = names.collect::<Vec<_>>().join(", ");
+    Refused(format!("the login could be at any of the registries {names}; choose one with --registry")).into()
 }

@@ -11,14 +11,23 @@ use super::{
     remote::{Remote, items, plain, queued, table},
     terminal::Refused,
 };
-use crate::{admin::client::escape, lab::actions::actions, model::value::key::Kind};
+use crate::{
+    admin::client::{CallError, escape},
+    lab::actions::actions,
+    model::value::key::Kind,
+};
 
 /// Refuses a word that is neither a built-in action nor one that the server names.
 fn require_action(kind: Kind, action: &str, remote: &Remote) -> Result<()> {
     if actions().iter().any(|it| it.kind == kind && it.name == action) {
         return Ok(());
     }
-    let listed = remote.client().ok().and_then(|api| api.all("/actions").ok()).unwrap_or_default();
+    let listed = match remote.client().map(|api| api.all("/actions")) {
+        // Each of several registries has its own actions, and the call itself finds the one that is meant.
+        Ok(Err(CallError::Refused { status: 409, .. })) => return Ok(()),
+        Ok(Err(refusal @ CallError::Refused { status: 404, .. })) => return Err(refusal.into()),
+        listed => listed.ok().and_then(Result::ok).unwrap_or_default(),
+    };
     let names: Vec<_> =
         listed.iter().filter(|it| it["kind"] == kind.to_string()).map(|it| plain(&it["name"])).collect();
     match names.iter().any(|name| name == action) {

@@ -77,7 +77,10 @@ pub fn run(Args { file, registrar, zones, reading, remote }: &Args) -> Result<()
     let differences = items(&compared["differences"]);
     remote.show(&compared, |compared| {
         items(&compared["notes"]).iter().for_each(|note| say!("{}", plain(note)));
-        differences.iter().for_each(|it| say!("{}: {}\n  {}", plain(&it["name"]), what(it), why(it)));
+        for it in differences {
+            let registry = it["served_by"].as_str().map(|name| format!(" ({name})")).unwrap_or_default();
+            say!("{}{registry}: {}\n  {}", plain(&it["name"]), what(it), why(it));
+        }
         if differences.is_empty() {
             say!("The file and the registry agree. Domains: {}.", compared["domains"]);
         }

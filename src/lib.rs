@@ -37,7 +37,7 @@ mod store;
 #[doc(hidden)]
 pub use self::cli::main;
 pub use self::embed::{
-    Action, Delivery, Difference, Error, Fault, Frame, LedgerEntry, Message, Sandbox, Search,
+    Action, Builder, Delivery, Difference, Error, Fault, Frame, LedgerEntry, Message, Sandbox, Search,
 };
 
 #[cfg(doctest)]

@@ -64,7 +64,7 @@ pub fn run(Args { command, remote }: &Args) -> Result<()> {
             remote.ask(
                 |api| of_server(api).post("/registries", &body),
                 |made| {
-                    let parts = made["registries"].as_object().into_iter().flatten();
+                    let parts = made["registries"].as_object().filter(|it| it.len() > 1).into_iter().flatten();
                     let part = |(name, it): (_, &Value)| json!({"name": format!("{}.{name}", plain(&made["name"])), "epp": it["epp"]});
                     show(&[made.clone()].into_iter().chain(parts.map(part)).collect::<Vec<_>>())
                 },

@@ -4,7 +4,10 @@ use std::time::Duration;
 
 use serde_json::{Value, json};
 
-use super::sandbox::{Error, Sandbox, read};
+use super::{
+    error::{Error, read},
+    sandbox::Sandbox,
+};
 
 /// Something that goes wrong with the next command that matches.
 #[derive(Clone, Debug)]

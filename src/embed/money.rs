@@ -3,7 +3,10 @@
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::sandbox::{Error, Sandbox, read};
+use super::{
+    error::{Error, read},
+    sandbox::Sandbox,
+};
 use crate::admin::client::escape;
 
 /// A charge or a refund. Amounts are exact decimals, such as `-10.00`.

@@ -1,35 +1,16 @@
-//! Starting a sandbox, and acting on its objects and its clock.
+//! A sandbox, and acting on its objects and its clock.
 
-use std::{net::SocketAddr, path::Path, thread::JoinHandle};
+use std::{net::SocketAddr, path::Path, sync::Arc};
 
 use serde::{Deserialize, de::DeserializeOwned};
 use serde_json::{Value, json};
-use tokio::sync::oneshot;
 
-use super::action::Action;
-use crate::{
-    admin::client::{CallError, Client, escape},
-    app::{Ready, Running, settings::Settings},
+use super::{
+    action::Action,
+    error::{Error, read},
+    server::Server,
 };
-
-/// Why the sandbox could not start, or refused a call.
-#[derive(Debug, thiserror::Error)]
-#[error("{message}")]
-pub struct Error {
-    message: String,
-    status: Option<u16>,
-}
-
-impl Error {
-    /// The admin API's HTTP status, if it refused the call: 404, 409 or 422, for example.
-    pub fn status(&self) -> Option<u16> {
-        self.status
-    }
-
-    pub(super) fn other(error: impl Into<anyhow::Error>) -> Self {
-        Self { message: format!("{:#}", error.into()), status: None }
-    }
-}
+use crate::admin::client::{Client, escape};
 
 /// A poll message that was queued.
 #[derive(Clone, Debug, PartialEq, Eq, Deserialize)]
@@ -53,87 +34,75 @@ pub struct Message {
 /// (password `foo-BAR2`) and `ClientY` (`bar-FOO2`).
 ///
 /// It has threads of its own and its calls block, so it suits plain and `async` tests alike.
+///
+/// With several registries, a call that names a domain goes to the one that serves its zone, and the
+/// clock, `reset`, `load` and `diff` are for them all. For any other call, use [`Self::registry`].
 pub struct Sandbox {
-    ready: Ready,
-    epp: SocketAddr,
+    pub(super) server: Arc<Server>,
     pub(super) client: Client,
-    server: Option<(oneshot::Sender<()>, JoinHandle<()>)>,
+    /// There is at least one.
+    pub(super) registries: Vec<Endpoint>,
+}
+
+#[derive(Clone)]
+pub(super) struct Endpoint {
+    pub name: String,
+    pub host: String,
+    pub address: SocketAddr,
+    pub client: Client,
 }
 
 impl Sandbox {
-    /// Starts a sandbox with the default settings.
-    pub fn start() -> Result<Self, Error> {
-        Self::with_config("")
+    /// The names of its registries. A registry is named after its preset.
+    pub fn registries(&self) -> Vec<&str> {
+        self.registries.iter().map(|it| &*it.name).collect()
     }
 
-    /// Starts a sandbox that imitates a registry, by a built-in preset's name or a preset file's path.
-    ///
-    /// ```
-    /// # use epp_sandbox::{Action, Sandbox};
-    /// let sandbox = Sandbox::with_preset("switch")?;
-    /// sandbox.create_domain("example.ch", "ClientX")?;
-    /// assert_eq!(sandbox.domain("example.ch", Action::named("cds-initialize"))?.len(), 1);
-    /// # Ok::<(), epp_sandbox::Error>(())
-    /// ```
-    pub fn with_preset(preset: &str) -> Result<Self, Error> {
-        Self::with_config(&format!("preset = {}", toml::Value::from(preset)))
-    }
-
-    /// Starts a sandbox with settings in the form of the configuration file. Its addresses, data
-    /// directory and database are its own, whatever they say.
-    ///
-    /// ```
-    /// let sandbox = epp_sandbox::Sandbox::with_config("clock = { start = 2030-01-01, frozen = true }")?;
-    /// assert_eq!(sandbox.advance("45d")?, "2030-02-15T00:00:00.000Z");
-    /// # Ok::<(), epp_sandbox::Error>(())
-    /// ```
-    pub fn with_config(toml: &str) -> Result<Self, Error> {
-        let dir = tempfile::tempdir().map_err(Error::other)?;
-        let config = Settings::parse(toml, &[]).map_err(Error::other)?.throwaway(dir.path());
-        let ((started, ready), (stop, stopped)) = (std::sync::mpsc::channel(), oneshot::channel());
-        let serve = move || {
-            let runtime =
-                tokio::runtime::Builder::new_multi_thread().worker_threads(1).enable_all().build()?;
-            let running = runtime.block_on(Running::start(config))?;
-            Ok((runtime, running))
-        };
-        let thread = std::thread::Builder::new().name("epp-sandbox".into()).spawn(move || match serve() {
-            Ok((runtime, running)) => {
-                let _ = started.send(Ok((running.ready.clone(), running.epp)));
-                let _ = runtime.block_on(stopped);
-                runtime.block_on(running.stop());
-                drop(dir);
-            }
-            Err(error) => drop(started.send(Err::<_, anyhow::Error>(error))),
-        });
-        let thread = thread.map_err(Error::other)?;
-        let (ready, epp) = ready.recv().map_err(Error::other)?.map_err(Error::other)?;
+    /// One of its registries. The server lives until this is dropped too.
+    pub fn registry(&self, name: &str) -> Result<Self, Error> {
+        let found =
+            self.registries.iter().find(|it| it.name.eq_ignore_ascii_case(name)).ok_or_else(|| {
+                Error::other(anyhow::anyhow!(
+                    "there is no registry {name}; there is {}",
+                    self.registries().join(", ")
+                ))
+            })?;
         Ok(Self {
-            client: Client::new(&ready.admin, &ready.admin_token),
-            ready,
-            epp,
-            server: Some((stop, thread)),
+            server: self.server.clone(),
+            client: found.client.clone(),
+            registries: vec![found.clone()],
         })
     }
 
-    /// Where EPP is served, over TLS. The certificate is for `localhost` and `127.0.0.1`.
+    /// Where EPP is served, over TLS; with several registries, the first one's. The certificate is for
+    /// `localhost` and `127.0.0.1`.
     pub fn epp_addr(&self) -> SocketAddr {
-        self.epp
+        self.registries[0].address
+    }
+
+    /// The name that a client should ask for in TLS. It matters where the server is on another machine.
+    pub fn epp_host(&self) -> &str {
+        &self.registries[0].host
     }
 
     /// The PEM file of the CA that a client must trust.
     pub fn ca_file(&self) -> &Path {
-        &self.ready.ca_file
+        &self.server.ca_file
     }
 
     /// The admin API's base, such as `http://127.0.0.1:40123`, for the routes that have no call here.
     pub fn admin_url(&self) -> &str {
-        &self.ready.admin
+        self.client.url()
     }
 
     /// The admin API's bearer token.
     pub fn admin_token(&self) -> &str {
-        &self.ready.admin_token
+        &self.server.token
+    }
+
+    /// Deletes a registrar that sponsors nothing.
+    pub fn delete_registrar(&self, id: &str) -> Result<(), Error> {
+        read::<Value>(self.client.call("DELETE", &format!("/registrars/{}", escape(id)), &[])).map(drop)
     }
 
     /// Creates a domain for a registrar, who is told of it.
@@ -195,31 +164,11 @@ impl Sandbox {
     }
 }
 
-pub(super) fn read<T: DeserializeOwned>(answer: Result<Value, CallError>) -> Result<T, Error> {
-    match answer {
-        Ok(value) => serde_json::from_value(value).map_err(Error::other),
-        Err(CallError::Refused { status, detail, .. }) => {
-            Err(Error { message: detail, status: Some(status) })
-        }
-        Err(unreachable) => Err(Error::other(unreachable)),
-    }
-}
-
 impl std::fmt::Debug for Sandbox {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("Sandbox")
-            .field("epp", &self.epp)
-            .field("admin", &self.ready.admin)
+            .field("epp", &self.epp_addr())
+            .field("admin", &self.admin_url())
             .finish_non_exhaustive()
-    }
-}
-
-impl Drop for Sandbox {
-    fn drop(&mut self) {
-        if let Some((stop, thread)) = self.server.take() {
-            drop(stop);
-            // A panic there has been printed, and must not become a second one here.
-            let _ = thread.join();
-        }
     }
 }

@@ -5,7 +5,10 @@ use std::time::Duration;
 use serde::Deserialize;
 use serde_json::{Map, Value, json};
 
-use super::sandbox::{Error, Message, Sandbox, read};
+use super::{
+    error::{Error, read},
+    sandbox::{Message, Sandbox},
+};
 use crate::admin::client::escape;
 
 /// How far a message has come.

@@ -59,7 +59,7 @@ struct NewRegistry {
 #[schemars(rename = "Registry")]
 struct RegistryView {
     name: String,
-    /// Where there are `registries`, `epp` is the first one's.
+    /// Where it has several `registries`, `epp` is the first one's.
     #[serde(flatten)]
     addresses: Addresses,
     preset: Option<String>,
@@ -68,8 +68,7 @@ struct RegistryView {
     private: bool,
     /// When a private one is removed, in real time.
     expires_at: Option<Time>,
-    /// The parts of a private one that was made of several. Each is also listed, as `NAME.PART`.
-    #[serde(skip_serializing_if = "IndexMap::is_empty")]
+    /// What it consists of, as in `ready.json`. Where a private one has several, each is also listed as `NAME.PART`.
     registries: IndexMap<String, Addresses>,
 }
 
@@ -78,7 +77,6 @@ fn view(catalog: &Catalog, call: &Call, mounted: &Mounted, name: &str) -> Regist
     let members = &mounted.group.members;
     let one = members.iter().find(|it| it.name == name);
     let meant = || members.iter().filter(|it| one.is_none() || it.name == name);
-    let parts = meant().filter(|_| one.is_none());
     RegistryView {
         name: name.to_owned(),
         addresses: reached.addresses(name, one.unwrap_or(&members[0])),
@@ -86,7 +84,7 @@ fn view(catalog: &Catalog, call: &Call, mounted: &Mounted, name: &str) -> Regist
         zones: meant().flat_map(|it| Vec::from_iter(it.registry().policy().zones.keys().cloned())).collect(),
         private: mounted.expires_at.is_some(),
         expires_at: mounted.expires_at,
-        registries: parts.map(|it| (it.short_name.to_string(), reached.addresses(&it.name, it))).collect(),
+        registries: meant().map(|it| (it.short_name.to_string(), reached.addresses(&it.name, it))).collect(),
     }
 }
 

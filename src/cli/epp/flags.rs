@@ -87,7 +87,7 @@ impl LoginFlags {
             return Err(ambiguous(found.iter().map(|it| plain(&it["name"]))));
         };
         let name = plain(&only["name"]);
-        if let Some(parts) = only["registries"].as_object() {
+        if let Some(parts) = only["registries"].as_object().filter(|parts| parts.len() > 1) {
             return Err(ambiguous(parts.keys().map(|part| format!("{name}.{part}"))));
         }
         let (host, port) = remote::epp_address(&client, &plain(&only["epp"]))?;

@@ -2,5 +2,6 @@
 
 from .process import serve
 from .sandbox import Sandbox, SandboxError
+from .shared import private
 
-__all__ = ["Sandbox", "SandboxError", "serve"]
+__all__ = ["Sandbox", "SandboxError", "private", "serve"]

@@ -4,7 +4,7 @@ import os
 import shutil
 import subprocess
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from importlib import metadata
 from pathlib import Path
@@ -25,9 +25,17 @@ def program() -> str:
     raise SandboxError("the epp-sandbox program was not found; set EPP_SANDBOX_BIN")
 
 
+Presets = str | Sequence[str] | None
+
+
+def listed(preset: Presets) -> list[str]:
+    names = [preset] if isinstance(preset, str | os.PathLike) else preset or []
+    return [os.fspath(name) for name in names if name]
+
+
 @contextmanager
-def serve(preset: str | None = None, config: str | None = None, demo: bool = True) -> Iterator[Sandbox]:
-    """A server in memory and on free ports. `config` is the path of a configuration file."""
+def serve(preset: Presets = None, config: str | None = None, demo: bool = True) -> Iterator[Sandbox]:
+    """A server in memory and on free ports, with a registry for each preset. `config` is a file's path."""
     # A shell's settings for another sandbox, such as its database, must not reach this one.
     environment = {name: value for name, value in os.environ.items() if not name.startswith("EPP_SANDBOX_")}
     with tempfile.TemporaryDirectory(prefix="epp-sandbox-") as folder, tempfile.TemporaryFile() as log:
@@ -35,7 +43,7 @@ def serve(preset: str | None = None, config: str | None = None, demo: bool = Tru
         command += ["--epp-listen", "127.0.0.1:0", "--admin-listen", "127.0.0.1:0"]
         # With a JSON log there would be no banner to wait for.
         command += ["--log-format", "text"]
-        command += ["--preset", preset] if preset else []
+        command += [word for name in listed(preset) for word in ("--preset", name)]
         command += ["--config", config] if config else []
         command += ["--demo"] if demo else []
         with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=log, env=environment) as process:

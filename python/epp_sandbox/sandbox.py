@@ -1,21 +1,14 @@
 """The admin API of a running server."""
 
+import copy
 import json
-import urllib.error
-import urllib.request
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 from urllib.parse import quote, urlencode
 
-Json = dict[str, Any]
+from .transport import Json, SandboxError, request
 
-
-class SandboxError(Exception):
-    """The server refused a call, or a wait ran out. The text says why."""
-
-    def __init__(self, detail: str, status: int | None = None) -> None:
-        super().__init__(detail)
-        self.status = status
+__all__ = ["Json", "Sandbox", "SandboxError"]
 
 
 def _part(text: str) -> str:
@@ -27,27 +20,43 @@ def _query(values: dict[str, object]) -> str:
 
 
 class Sandbox:
-    """Your client connects to `host` and `port` over TLS, and trusts `ca_file`."""
+    """Your client connects to `host` and `port` over TLS, and trusts `ca_file`.
+
+    With several registries, those are the first one's. A call that names a domain goes to the registry
+    of its zone, and the clock, `reset` and `diff` are for them all. For any other, use `registry`.
+    """
 
     def __init__(self, data_dir: Path, program: str = "epp-sandbox") -> None:
         ready = json.loads((data_dir / "ready.json").read_text(encoding="utf-8"))
         self.data_dir, self.program = data_dir, program
-        self.host, self.port = "localhost", int(ready["epp"].rpartition(":")[2])
         self.ca_file: str = ready["ca_file"]
-        self.admin_url: str = ready["admin"]
         self._token: str = ready["admin_token"]
-        self._opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        self._registries: dict[str, Json] = ready.get("registries", {})
+        self._point_at(ready)
+
+    def _point_at(self, addresses: Json) -> None:
+        host, _, port = addresses["epp"].rpartition(":")
+        self.host: str = "localhost" if host in ("127.0.0.1", "[::1]") else host.strip("[]")
+        self.port = int(port)
+        self.admin_url: str = addresses["admin"]
+
+    @property
+    def registries(self) -> list[str]:
+        """Their names. A registry is named after its preset."""
+        return list(self._registries)
+
+    def registry(self, name: str) -> "Sandbox":
+        """One of its registries, with its own `port`."""
+        if name not in self._registries:
+            raise SandboxError(f"there is no registry {name}; there is {', '.join(self._registries)}")
+        one = copy.copy(self)
+        one._registries = {name: self._registries[name]}
+        one._point_at(self._registries[name])
+        return one
 
     def call(self, method: str, path: str, body: Json | bytes | None = None) -> Json:
         """Any route, by its path below `/api/v1`."""
-        data = json.dumps(body).encode() if isinstance(body, dict) else body
-        headers = {"Authorization": f"Bearer {self._token}"}
-        request = urllib.request.Request(f"{self.admin_url}/api/v1{path}", data, headers, method=method)
-        try:
-            with self._opener.open(request) as response:
-                return dict(json.load(response))
-        except urllib.error.HTTPError as refusal:
-            raise SandboxError(json.load(refusal)["detail"], refusal.code) from None
+        return dict(json.loads(request(method, f"{self.admin_url}/api/v1{path}", self._token, body)))
 
     def _all(self, path: str, **query: object) -> list[Json]:
         items: list[Json] = []
@@ -91,6 +100,10 @@ class Sandbox:
     def reset(self) -> None:
         self.call("POST", "/reset", {})
 
+    def delete_registrar(self, registrar: str) -> None:
+        """It must sponsor nothing."""
+        self.call("DELETE", f"/registrars/{_part(registrar)}")
+
     def queue(self, registrar: str = "ClientX") -> list[Json]:
         return self._all(f"/registrars/{_part(registrar)}/messages")
 
@@ -124,6 +137,7 @@ class Sandbox:
             if it["registrar"] == registrar and it["failure"]:
                 raise SandboxError(it["failure"])
 
-    def diff(self, csv: str, registrar: str = "ClientX") -> list[Json]:
-        """Compares the registrar's own export with the registry."""
-        return list(self.call("POST", f"/diff?registrar={_part(registrar)}", csv.encode())["differences"])
+    def diff(self, csv: str, registrar: str = "ClientX", zones: Iterable[str] = ()) -> list[Json]:
+        """Compares the registrar's own export with the registry, in all zones or in these."""
+        query = urlencode({"registrar": registrar, "zone": list(zones)}, doseq=True)
+        return list(self.call("POST", f"/diff?{query}", csv.encode())["differences"])

@@ -59,7 +59,13 @@ impl ServerFlags {
 
     pub fn client(&self) -> Result<Client> {
         let client = self.as_addressed()?;
-        Ok(self.registry().map(|name| remote::of_registry(&client, name)).unwrap_or(client))
+        let Some(name) = self.registry() else { return Ok(client) };
+        // The ready.json of a test's private registries has them under their short names.
+        let ready = Ready::read(&self.data_dir).ok().filter(|_| self.admin.is_none());
+        Ok(match ready.and_then(|mut ready| ready.registries.shift_remove(name)) {
+            Some(listed) => client.at(listed.admin),
+            None => remote::of_registry(&client, name),
+        })
     }
 
     fn as_addressed(&self) -> Result<Client> {

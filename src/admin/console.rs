@@ -21,6 +21,7 @@ pub fn router<S: Clone + Send + Sync + 'static>() -> Router<S> {
         "clock.js",
         "requests.js",
         "registrars.js",
+        "registries.js",
         "runs.js",
         "load.js",
         "live.js",

@@ -2,9 +2,19 @@
 
 /** What the API answers. Its OpenAPI description has the shapes. @typedef {any} Json */
 
-/** Where the server's root is, which a proxy may have put under a path. */
+/** Where this page's API is: the server's root, or a registry's. A proxy may have put it under a path. */
 const ROOT = new URL("..", import.meta.url);
-const KEY = `epp-sandbox-token${ROOT.pathname.slice(0, -1)}`;
+const [, ABOVE, NAMED] = /^(.*\/)registries\/([^/]+)\/$/.exec(ROOT.href) ?? [];
+export const SERVER = new URL(ABOVE ?? ROOT);
+/** The registry that the page's address names, if any. @type {string | undefined} */
+export const REGISTRY = NAMED;
+const KEY = `epp-sandbox-token${SERVER.pathname.slice(0, -1)}`;
+
+/** Routes that go elsewhere than to this page's registry, by their first step. @type {Map<string, string>} */
+export const elsewhere = new Map([["registries", SERVER.href]]);
+
+/** @type {(path: string) => string} */
+const urlOf = (path) => `${elsewhere.get(path.split(/[/?]/)[1]) ?? ROOT}api/v1${path}`;
 
 export class SignedOut extends Error {}
 
@@ -21,7 +31,7 @@ export async function signIn(code) {
 export async function send(method, path, body) {
   const token = localStorage.getItem(KEY) ?? "";
   if (!/^[!-~]+$/.test(token)) throw new SignedOut();
-  const response = await fetch(`${ROOT}api/v1${path}`, { method, headers: { Authorization: `Bearer ${token}` }, body: body instanceof Blob ? body : JSON.stringify(body) });
+  const response = await fetch(urlOf(path), { method, headers: { Authorization: `Bearer ${token}` }, body: body instanceof Blob ? body : JSON.stringify(body) });
   if (response.status === 401) throw new SignedOut("That is not this server's token.");
   if (response.ok) return response;
   // A proxy's own error is no problem document.
@@ -49,18 +59,22 @@ export async function all(path) {
   return items;
 }
 
-/** @type {Promise<Json> | undefined} */
-let description;
+/** @type {Map<string, Promise<Json>>} */
+const descriptions = new Map();
 
-/** @type {() => Promise<Json>} */
-export const openapi = () => (description ??= fetch(`${ROOT}api/v1/openapi.json`).then((response) => response.json()));
+/** The description of the API that has this path. @type {(path?: string) => Promise<Json>} */
+export function openapi(path = "/") {
+  const url = `${urlOf(path).slice(0, -path.length)}/openapi.json`;
+  if (!descriptions.has(url)) descriptions.set(url, fetch(url).then((response) => response.json()));
+  return /** @type {Promise<Json>} */ (descriptions.get(url));
+}
 
 /** @type {(method: string, path: string, body: Json) => string} */
 export function curl(method, path, body) {
   /** @type {(text: string) => string} */
   const quoted = (text) => `'${text.replaceAll("'", "'\\''")}'`;
   const data = Object.keys(body).length > 0 ? ` \\\n  -d ${quoted(JSON.stringify(body))}` : "";
-  const url = quoted(`${ROOT}api/v1${path}`);
+  const url = quoted(urlOf(path));
   return `curl -X ${method} ${url} \\\n  -H "Authorization: Bearer $(cat .epp-sandbox/admin-token)"${data}`;
 }
 

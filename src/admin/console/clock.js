@@ -22,7 +22,7 @@ export async function clockPage(clock) {
     h("h1", {}, "Clock"),
     card("",
       h("p", { class: "time" }, `${instant(clock.now)} UTC`),
-      h("p", { class: "row soft" }, clock.frozen ? "It is frozen, and moves only when advanced." : "It runs with real time.", " An advance runs all that falls due on the way."),
+      h("p", { class: "row soft" }, clock.frozen ? "It is frozen, and moves only when advanced." : "It runs with real time.", " An advance runs all that falls due on the way. Snapshots and a reset are of every registry that has this clock."),
       h("div", { class: "row" }, steps),
       item("Advance by another length, or to a time", await form("POST /clock/advance", { submit: "Advance", done: told }))),
     h("div", { class: "columns" },

@@ -38,13 +38,14 @@ function control(name, schema, value, api) {
     return { element: h("fieldset", { class: "fields" }, h("legend", {}, words(name)), labels), read };
   }
   const placeholder = type === "object" ? "JSON object" : member && (member.properties ? "JSON list" : "with commas between");
-  const input = name === "xml" ? h("textarea", { name, rows: "8", spellcheck: "false" }) : options
+  const isLong = name === "xml" || name === "config";
+  const input = isLong ? h("textarea", { name, rows: "8", spellcheck: "false" }) : options
     ? h("select", { name }, ["", ...options].map((option) => h("option", { selected: option === value }, option)))
     : h("input", { name, placeholder, type: type === "integer" ? "number" : /password|auth_info/.test(name) ? "password" : "text", autocomplete: "off", value: value?.toString() });
   const read = () => {
     const text = input.value.trim();
     if (text === "") return undefined;
-    if (name === "xml") return input.value;
+    if (isLong) return input.value;
     if (type === "object") return parsed(text);
     if (member) return member.properties ? parsed(text) : text.split(/[\s,]+/);
     return type === "integer" ? Number(text) : text;
@@ -75,7 +76,8 @@ function group(fields, values, api) {
  * @returns {Promise<HTMLElement>}
  */
 export async function form(route, { submit, done, id = "", values = {}, first, omit = [] }) {
-  const [[method, template], api] = [route.split(" "), await openapi()];
+  const [method, template] = route.split(" ");
+  const api = await openapi(template);
   const path = template.replace(/\{\w+\}/, () => encodeURIComponent(id));
   const { schema } = api.paths[`/api/v1${template}`][method.toLowerCase()].requestBody.content["application/json"];
   const fields = Object.entries(schema.properties ?? {}).filter(([name]) => !omit.includes(name));

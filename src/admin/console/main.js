@@ -11,6 +11,7 @@ import { objectPage } from "./object.js";
 import { listPage } from "./objects.js";
 import { queuePage } from "./queues.js";
 import { registrarsPage } from "./registrars.js";
+import { registriesPage, settle } from "./registries.js";
 import { requestsPage } from "./requests.js";
 import { runPage, runsPage } from "./runs.js";
 import { transcriptPage } from "./transcript.js";
@@ -35,6 +36,7 @@ const SECTIONS = new Map([
   ["events", ["Events", eventsPage]],
   ["load", ["Load", loadPage]],
   ["runs", ["Runs", ({ id }) => (id ? runPage(id) : runsPage())]],
+  ["registries", ["Registries", registriesPage]],
 ]);
 
 /** @type {(why: string) => Node[]} */
@@ -70,6 +72,7 @@ async function draw(isLive) {
   const tabs = [...SECTIONS].map(([key, [title]]) => h("a", { href: `#/${key}`, "aria-current": key === name && "page" }, title));
   let content;
   try {
+    if (!isLive && !(await settle())) return;
     const [clock, section] = [await call("GET", "/clock"), SECTIONS.get(name)];
     document.querySelector("#now")?.replaceChildren(`${instant(clock.now)} UTC`);
     if (!section) throw new Error("There is no such page.");

@@ -3,6 +3,7 @@
 mod distance;
 mod floors;
 mod load;
+mod registries;
 mod scale;
 mod target;
 
@@ -43,6 +44,9 @@ pub struct Args {
     /// Instead, put Postgres this round trip away, and compare eight registrars' creates with one's
     #[arg(long, value_name = "TIME", requires = "database", conflicts_with_all = ["sessions", "scale"])]
     distance: Option<Span>,
+    /// Instead, measure private registries: making them, 200 at once, and a bulk job beside one
+    #[arg(long, conflicts_with_all = ["sessions", "scale", "distance", "preset"])]
+    registries: bool,
 }
 
 pub fn run(args: &Args) -> Result<()> {
@@ -50,6 +54,9 @@ pub fn run(args: &Args) -> Result<()> {
     rlimit::increase_nofile_limit(8192)?;
     if let Some((database, distance)) = args.database.as_ref().zip(args.distance) {
         return distance::run(database, distance.duration(), time);
+    }
+    if args.registries {
+        return registries::run(args.database.as_deref(), time);
     }
     let target = Target::start(args.database.as_deref(), args.preset.as_deref())?;
     say!("Ready in {} ms, using {}\n", target.start_time.as_millis(), target.memory());

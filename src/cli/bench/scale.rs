@@ -9,7 +9,7 @@ use super::{
     load::{Figure, Worker, Workload, measure},
     target::{Target, megabytes},
 };
-use crate::epp::client;
+use crate::{admin::client::CallError, epp::client};
 
 const DOMAINS_A_LOAD: usize = 5000;
 /// The clock advance renews this many at most.
@@ -39,13 +39,11 @@ pub fn growth(target: &Target, size: u32, time: Duration) -> Result<()> {
         }
         worker.domains = size;
         say!("  load: {:.2} s", started.elapsed().as_secs_f64());
-        alongside(
-            target,
-            &mut worker,
-            "bulk lock",
-            "/bulk/domains/lock",
-            &json!({"registrar": "bench-scale", "states": "after"}),
-        )?;
+        alongside(target, &mut worker, "bulk lock", || {
+            target
+                .api()
+                .post_unread("/bulk/domains/lock", &json!({"registrar": "bench-scale", "states": "after"}))
+        })?;
         ensure!(
             target.api().get("/registrars/bench-scale")?["queued"] == size,
             "the bulk action missed some domains"
@@ -55,23 +53,24 @@ pub fn growth(target: &Target, size: u32, time: Duration) -> Result<()> {
             let figure = measure(std::slice::from_mut(&mut worker), workload, time)?;
             say!("  {workload}: p50 {:.3} ms, p99 {:.3} ms", figure.millis(0.5), figure.millis(0.99));
         }
-        alongside(
-            target,
-            &mut worker,
-            &format!("clock advance that renews {}", size.min(EXPIRING)),
-            "/clock/advance",
-            &json!({"by": "7mo"}),
-        )?;
+        alongside(target, &mut worker, &format!("clock advance that renews {}", size.min(EXPIRING)), || {
+            target.api().post_unread("/clock/advance", &json!({"by": "7mo"}))
+        })?;
     }
     Ok(())
 }
 
 /// Times an admin call, while an EPP client goes on with its own commands.
-fn alongside(target: &Target, worker: &mut Worker, what: &str, path: &str, body: &Value) -> Result<()> {
+pub fn alongside(
+    target: &Target,
+    worker: &mut Worker,
+    what: &str,
+    call: impl FnOnce() -> Result<(), CallError> + Send,
+) -> Result<()> {
     let (started, mut figure, before) = (Instant::now(), Figure::new()?, target.resident());
     let mut peak = before;
     std::thread::scope(|scope| {
-        let call = scope.spawn(|| target.api().post_unread(path, body).map(|()| started.elapsed()));
+        let call = scope.spawn(|| call().map(|()| started.elapsed()));
         while !call.is_finished() {
             let sent = Instant::now();
             worker.step(Workload::Info)?;
@@ -81,11 +80,12 @@ fn alongside(target: &Target, worker: &mut Worker, what: &str, path: &str, body:
         }
         let took = call.join().map_err(|_| anyhow!("the call's thread failed"))??;
         say!(
-            "  {what}: {:.2} s; memory {} before, {} at most; info meanwhile p99 {:.1} ms",
+            "  {what}: {:.2} s; memory {} before, {} at most; info meanwhile p99 {:.1} ms, slowest {:.1} ms",
             took.as_secs_f64(),
             megabytes(before),
             megabytes(peak),
-            figure.millis(0.99)
+            figure.millis(0.99),
+            figure.millis(1.0)
         );
         Ok(())
     })

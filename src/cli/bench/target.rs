@@ -118,6 +118,16 @@ impl Target {
         status.lines().find_map(|line| line.strip_prefix("VmRSS:")?.split_whitespace().next()?.parse().ok())
     }
 
+    /// Its memory, and its threads and open files where the system tells them.
+    pub fn resources(&self) -> String {
+        let count =
+            |what| std::fs::read_dir(format!("/proc/{}/{what}", self.process.0.id())).map(Iterator::count);
+        match (count("task"), count("fd")) {
+            (Ok(threads), Ok(files)) => format!("{}, {threads} threads, {files} open files", self.memory()),
+            _ => self.memory(),
+        }
+    }
+
     pub fn memory(&self) -> String {
         megabytes(self.resident())
     }

@@ -4,11 +4,13 @@ services:
     environment:
       - EPP_SANDBOX_DATABASE=postgres://epp:epp@postgres/epp
       - EPP_SANDBOX_DEMO=true
-      # Taken from your shell, as in `EPP_SANDBOX_PRESET=verisign docker compose up`.
-      - EPP_SANDBOX_PRESET
+      # Your shell can name others. With an empty value there, it is one plain registry.
+      - EPP_SANDBOX_PRESET=${EPP_SANDBOX_PRESET-verisign,eurid,sidn}
+      - EPP_SANDBOX_PRIVATE_PORTS=7800-7831
     # On the host's loopback, since the registrars have their published passwords.
     ports:
-      - "127.0.0.1:7700:7700"
+      - "127.0.0.1:7700-7711:7700-7711"
+      - "127.0.0.1:7800-7831:7800-7831"
       - "127.0.0.1:8700:8700"
     volumes:
       - sandbox:/data

@@ -133,6 +133,7 @@ fn the_docker_files_start_a_healthy_server() {
         match name {
             "EPP_SANDBOX_DATA_DIR" => serve.env(name, ".epp-sandbox"),
             "EPP_SANDBOX_DATABASE" => serve.env(name, setup.schema.as_ref().unwrap().url()),
+            "EPP_SANDBOX_PRESET" => serve.env(name, value.split(['-', '}']).nth(1).unwrap()),
             _ => serve.env(name, value.replace(":7700", ":0").replace(":8700", ":0")),
         };
     }
@@ -140,5 +141,8 @@ fn the_docker_files_start_a_healthy_server() {
     assert_has(&server.banner, "Postgres at");
     files.iter().for_each(|file| assert_has(file, r#""epp-sandbox", "health"]"#));
     server.cli("health").ok();
-    server.cli("domain urs-lock domain.example").ok();
+    server.cli("domain urs-lock example.com").ok();
+    assert_eq!(column(&server.all("/registries"), "name"), ["verisign", "eurid", "sidn"]);
+    assert_has(&files[1], "7800-7831:7800-7831");
+    assert_has(server.cli("registry create").ok(), "127.0.0.1:7800");
 }

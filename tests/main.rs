@@ -8,6 +8,7 @@ mod extensions;
 mod grading;
 mod imitation;
 mod operator;
+mod registries;
 mod rules;
 mod running;
 mod watching;
@@ -23,6 +24,7 @@ fn main() {
         operator::tests(),
         watching::tests(),
         grading::tests(),
+        registries::tests(),
         running::tests(),
     ];
     harness::run(folders.into_iter().flatten().collect());

@@ -109,6 +109,16 @@ impl Api {
     }
 
     #[track_caller]
+    pub fn now(&self) -> String {
+        text(&self.get("/clock")["now"])
+    }
+
+    #[track_caller]
+    pub fn domains(&self) -> Vec<String> {
+        super::column(&self.all("/domains"), "name")
+    }
+
+    #[track_caller]
     pub fn profile(&self, registrar: &str, profile: Value) {
         self.succeed("PATCH", &format!("/registrars/{registrar}"), json!({"profile": profile}).to_string());
     }

@@ -68,6 +68,12 @@ impl Schema {
 
 impl Drop for Schema {
     fn drop(&mut self) {
+        // Further registries have schemas beside it.
+        let _ = self.try_run(&format!(
+            "DO $$ DECLARE s text; BEGIN FOR s IN SELECT nspname FROM pg_namespace WHERE nspname LIKE '{}_%'
+            LOOP EXECUTE format('DROP SCHEMA %I CASCADE', s); END LOOP; END $$",
+            self.name
+        ));
         let sql =
             if std::mem::take(&mut self.is_database) { "DATABASE {} (FORCE)" } else { "SCHEMA {} CASCADE" };
         let _ = self.try_run(&format!("DROP {}", sql.replace("{}", &self.name)));

@@ -146,6 +146,26 @@ impl Setup {
     }
 }
 
+pub struct Registry {
+    pub api: Api,
+    pub dial: Dial,
+}
+
+impl Deref for Registry {
+    type Target = Api;
+
+    fn deref(&self) -> &Api {
+        &self.api
+    }
+}
+
+impl Registry {
+    #[track_caller]
+    pub fn x(&self) -> Session {
+        self.dial.login_as_offered("ClientX")
+    }
+}
+
 pub struct Server {
     pub process: Child,
     pub banner: String,
@@ -202,24 +222,23 @@ impl Server {
         self.login("ClientY", super::ALL_SERVICES)
     }
 
-    /// Logs in with every service of the greeting.
     #[track_caller]
     pub fn login_as_offered(&self, id: &str) -> Session {
-        let mut session = self.connect();
-        let list = |tag| {
-            session
-                .greeting()
-                .values(tag)
-                .iter()
-                .map(|uri| format!("<{tag}>{uri}</{tag}>"))
-                .collect::<String>()
-        };
-        let services =
-            format!("<svcs>{}<svcExtension>{}</svcExtension></svcs></login>", list("objURI"), list("extURI"));
-        let login =
-            Session::login_command(id, if id == "ClientY" { "bar-FOO2" } else { "foo-BAR2" }, "domain");
-        session.command(&format!("{}{services}", login.split("<svcs>").next().unwrap())).ok();
-        session
+        self.dial.login_as_offered(id)
+    }
+
+    /// One of its registries, configured or private.
+    #[track_caller]
+    pub fn registry(&self, name: &str) -> Registry {
+        let found = self.get(&format!("/registries/{name}"));
+        let dial = Dial { address: text(&found["epp"]), ..self.dial.clone() };
+        Registry { api: Api::new(&text(&found["admin"]), &self.token), dial }
+    }
+
+    /// Makes a private registry.
+    #[track_caller]
+    pub fn private(&self, request: Value) -> Registry {
+        self.registry(&text(&self.post("/registries", request)["name"]))
     }
 
     /// A subcommand, given as words with spaces between them.

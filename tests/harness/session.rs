@@ -76,6 +76,26 @@ impl Dial {
     pub fn connect(&self) -> Session {
         self.try_connect().unwrap()
     }
+
+    /// Logs in with every service of the greeting.
+    #[track_caller]
+    pub fn login_as_offered(&self, id: &str) -> Session {
+        let mut session = self.connect();
+        let list = |tag| {
+            session
+                .greeting()
+                .values(tag)
+                .iter()
+                .map(|uri| format!("<{tag}>{uri}</{tag}>"))
+                .collect::<String>()
+        };
+        let services =
+            format!("<svcs>{}<svcExtension>{}</svcExtension></svcs></login>", list("objURI"), list("extURI"));
+        let login =
+            Session::login_command(id, if id == "ClientY" { "bar-FOO2" } else { "foo-BAR2" }, "domain");
+        session.command(&format!("{}{services}", login.split("<svcs>").next().unwrap())).ok();
+        session
+    }
 }
 
 pub struct Session {

@@ -26,7 +26,7 @@ fn every_route_needs_the_token() {
     let open = |path: &str| server.raw("GET", path, &[], b"").unwrap();
     assert_eq!(open("/healthz").status(), 200);
     let described: Value = serde_json::from_str(open("/api/v1/openapi.json").body()).unwrap();
-    let paths = described["paths"].as_object().unwrap().iter().filter(|(path, _)| *path != "/healthz");
+    let paths = described["paths"].as_object().unwrap().iter().filter(|(path, _)| path.starts_with("/api/"));
     let mut routes =
         vec![("GET".to_owned(), "/metrics".to_owned()), ("POST".to_owned(), "/console/sign-in".to_owned())];
     for (path, methods) in paths {

@@ -29,6 +29,11 @@ impl Fault {
         Self::of("result").with("code", code)
     }
 
+    /// The command does not run, and gets this captured frame under its own `trID`.
+    pub fn response(xml: &str) -> Self {
+        Self::of("response").with("xml", xml)
+    }
+
     /// The session loses its login, and its socket stays open.
     pub fn logout() -> Self {
         Self::of("logout")

@@ -35,9 +35,9 @@ pub use self::{
     greeting::greeting,
     mask::{mask_frame, mask_secrets},
     parsed::Parsed,
-    replay::capture,
+    replay::{answer_with, capture, clean, message_id, parse_loosely},
     response::{Recipient, Response},
     service::{Body, Login, Services},
-    table::{Switches, check_service_key, is_built_in_prefix, is_built_in_uri, parse},
+    table::{SERVICES, Switches, check_service_key, is_built_in_prefix, is_built_in_uri, parse},
     value::Rejection,
 };

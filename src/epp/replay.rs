@@ -1,6 +1,6 @@
-//! Captured poll responses. One is sent again octet for octet, but for its code, id, count and `trID`.
+//! Captured responses. One is sent again octet for octet, but for its `trID`, and a poll message's code, id and count.
 
-use std::ops::Range;
+use std::{collections::BTreeSet, ops::Range};
 
 use quick_xml::{
     Reader,
@@ -10,15 +10,16 @@ use quick_xml::{
 
 use super::{
     client::Polled,
-    table::parse,
-    xml::{self, DECLARATION},
+    table::{SERVICES, parse},
+    xml::{self, DECLARATION, Element, Malformed},
 };
 use crate::model::{poll::message::Captured, value::text::TrId};
 
 const DEPTH: usize = 256;
+const MAX_PREFIXES: usize = 256;
 
-/// Takes a response as it is found in a log or a ticket. Also gives the text of its `msgQ`.
-pub fn capture(found: &str) -> Result<(Captured, String), String> {
+/// A well-formed frame as it is found in a ticket, without its declaration.
+pub fn clean(found: &str) -> Result<String, String> {
     // The RFCs mark each line of a response so.
     let is_marked = found.lines().all(|line| line.trim().is_empty() || line.trim_start().starts_with("S:"));
     let unmarked = found.lines().map(|line| line.trim_start().strip_prefix("S:").unwrap_or_default());
@@ -30,27 +31,65 @@ pub fn capture(found: &str) -> Result<(Captured, String), String> {
     // What was dropped still counts in the line of an error.
     let dropped = found[..found.len() - xml.len()].matches('\n').count();
     xml::check_well_formed(&("\n".repeat(dropped) + xml), DEPTH).map_err(|why| why.to_string())?;
-    let xml = xml.trim();
-    if Parts::of(xml).is_none() {
+    Ok(xml.trim().to_owned())
+}
+
+/// Takes a poll response. Also gives the text of its `msgQ`.
+pub fn capture(found: &str) -> Result<(Captured, String), String> {
+    let xml = &*clean(found)?;
+    if message_id(xml).is_none() {
         return Err("the XML is not a poll response, which has <msgQ> in <response>".into());
     }
-    let polled = parse(xml, DEPTH).ok().as_ref().and_then(Polled::read).unwrap_or_default();
+    let polled = parse_loosely(xml).ok().as_ref().and_then(Polled::read).unwrap_or_default();
     let kind = polled.service.map(str::to_owned);
     Ok((Captured { xml: xml.to_owned(), kind, name: polled.name }, polled.text.unwrap_or_default()))
 }
 
+/// Parses a frame as `parse` does, but takes a prefix that was never declared for its usual namespace.
+pub fn parse_loosely(xml: &str) -> Result<Element, Malformed> {
+    let strict = match parse(xml, DEPTH) {
+        Ok(root) => return Ok(root),
+        Err(strict) => strict,
+    };
+    xml::check_well_formed(xml, DEPTH)?;
+    let words = xml.split(|c: char| !(c.is_alphanumeric() || "-_.:".contains(c)));
+    let is_used = |prefix: &&str| {
+        !prefix.starts_with("xml") && (*prefix == "xsi" || xml.contains(&format!("<{prefix}:")))
+    };
+    let prefixes: BTreeSet<&str> = words.filter_map(|word| Some(word.split_once(':')?.0)).collect();
+    let declare = |prefix: &str| {
+        let known = SERVICES.iter().find(|it| it.ns.prefix() == Some(prefix));
+        format!(" xmlns:{prefix}='{}'", known.map_or(prefix, |it| it.ns.uri()))
+    };
+    let declared: String = prefixes.into_iter().take(MAX_PREFIXES).filter(is_used).map(declare).collect();
+    let outer = parse(&format!("<outer{declared}>{xml}</outer>"), DEPTH + 1).ok();
+    outer.and_then(|mut outer| outer.children.pop()).ok_or(strict)
+}
+
+/// The id in a well-formed response's `msgQ`, whatever is wrong with the rest. It is empty if it has none.
+pub fn message_id(xml: &str) -> Option<String> {
+    Some(Parts::of(xml)?.queue?.attribute("id").unwrap_or_default())
+}
+
+/// A cleaned frame as the answer to a command, and its result code. A frame that is no response stays as it is.
+pub fn answer_with(xml: &str, trid: &TrId) -> (String, Option<u16>) {
+    let parts = Parts::of(xml);
+    let code = parts.as_ref().and_then(|parts| parts.result.as_ref()?.attribute("code")?.trim().parse().ok());
+    (edited(xml, parts.iter().map(|parts| parts.trid_edit(trid)).collect()), code)
+}
+
 /// The whole frame, under this server's own numbers.
 pub fn replay(Captured { xml, .. }: &Captured, id: &str, count: &str, trid: &TrId) -> String {
-    let Some(Parts { prefix, result, queue, trid: place }) = Parts::of(xml) else { return xml.clone() };
-    let leaf = |name: &str, text: &str| format!("<{prefix}{name}>{text}</{prefix}{name}>");
-    let client = trid.cl_trid.as_deref().map(|id| leaf("clTRID", &escape(id))).unwrap_or_default();
-    let mut edits = vec![
-        queue.with(&[("count", count), ("id", id)]),
-        (place, leaf("trID", &(client + &leaf("svTRID", &trid.sv_trid)))),
-    ];
-    edits.extend(result.map(|tag| tag.with(&[("code", "1301")])));
+    let Some(parts) = Parts::of(xml) else { return xml.clone() };
+    let mut edits = vec![parts.trid_edit(trid)];
+    edits.extend(parts.queue.map(|tag| tag.with(&[("count", count), ("id", id)])));
+    edits.extend(parts.result.map(|tag| tag.with(&[("code", "1301")])));
+    edited(xml, edits)
+}
+
+fn edited(xml: &str, mut edits: Vec<(Range<usize>, String)>) -> String {
     edits.sort_by_key(|(span, _)| std::cmp::Reverse(span.start));
-    let mut frame = xml.clone();
+    let mut frame = xml.to_owned();
     edits.into_iter().for_each(|(span, text)| frame.replace_range(span, &text));
     frame.insert_str(0, DECLARATION);
     frame
@@ -64,6 +103,10 @@ struct Tag<'a> {
 }
 
 impl Tag<'_> {
+    fn attribute(&self, name: &str) -> Option<String> {
+        Some(self.tag.attributes().flatten().find(|it| it.key.0 == name)?.value.to_string())
+    }
+
     /// The same tag with these attributes set, each in its old place if it had one.
     fn with(self, values: &[(&str, &str)]) -> (Range<usize>, String) {
         let (mut text, mut rest) = (format!("<{}", self.tag.name().0), values.to_vec());
@@ -83,12 +126,18 @@ struct Parts<'a> {
     /// That of `<response>`, with its colon.
     prefix: String,
     result: Option<Tag<'a>>,
-    queue: Tag<'a>,
+    queue: Option<Tag<'a>>,
     /// Empty, and at the end of the response, if the capture has no `trID`.
     trid: Range<usize>,
 }
 
 impl<'a> Parts<'a> {
+    fn trid_edit(&self, trid: &TrId) -> (Range<usize>, String) {
+        let leaf = |name: &str, text: &str| format!("<{0}{name}>{text}</{0}{name}>", self.prefix);
+        let client = trid.cl_trid.as_deref().map(|id| leaf("clTRID", &escape(id))).unwrap_or_default();
+        (self.trid.clone(), leaf("trID", &(client + &leaf("svTRID", &trid.sv_trid))))
+    }
+
     fn of(xml: &'a str) -> Option<Self> {
         let mut reader = Reader::from_str(xml);
         let here = |reader: &Reader<&[u8]>| usize::try_from(reader.buffer_position()).ok();
@@ -108,7 +157,7 @@ impl<'a> Parts<'a> {
                 Event::Start(tag) => (tag, false),
                 Event::Empty(tag) => (tag, true),
                 Event::End(_) => {
-                    return Some(Self { prefix, result, queue: queue?, trid: trid.unwrap_or(start..start) });
+                    return Some(Self { prefix, result, queue, trid: trid.unwrap_or(start..start) });
                 }
                 Event::Eof => return None,
                 _ => continue,

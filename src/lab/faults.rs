@@ -1,18 +1,22 @@
 //! Failures that the server causes on purpose, and the list of those still to come.
 
 use std::{
+    fmt,
     num::NonZeroU32,
-    sync::{Mutex, MutexGuard, PoisonError},
+    sync::{Arc, Mutex, MutexGuard, PoisonError},
     time::Duration,
 };
 
 use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Serialize, Serializer};
 
-use crate::model::value::{
-    refusal::{Code, Refusal},
-    text::{ClientId, FreeText, Invalid, checked_text},
-    time::Span,
+use crate::{
+    epp,
+    model::value::{
+        refusal::{Code, Refusal},
+        text::{ClientId, FreeText, Invalid, checked_text},
+        time::Span,
+    },
 };
 
 pub const FAULT_NOTE: &str = "injected fault: ";
@@ -56,6 +60,8 @@ pub enum FaultKind {
     DropAfterCommit,
     /// The command does not run, and is answered with `code`.
     Result,
+    /// The command does not run, and is answered with the frame in `xml`, under its own `trID`.
+    Response,
     /// The command runs, and the connection closes half way through its answer.
     Truncate,
     /// The session's login ends and its socket stays open. The command does not run, and gets 2002.
@@ -83,6 +89,34 @@ pub struct Fault {
     pub code: Option<Code>,
     /// The reason that a result or logout fault gives.
     pub reason: Option<FreeText>,
+    /// The frame that a response fault sends. It must be well-formed, and is shown with its secrets masked.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub xml: Option<CapturedFrame>,
+}
+
+#[derive(Clone, Deserialize, JsonSchema)]
+#[serde(try_from = "String")]
+#[schemars(inline)]
+pub struct CapturedFrame(pub Arc<str>);
+
+impl TryFrom<String> for CapturedFrame {
+    type Error = String;
+
+    fn try_from(found: String) -> Result<Self, String> {
+        epp::clean(&found).map(|xml| Self(xml.into()))
+    }
+}
+
+impl fmt::Debug for CapturedFrame {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        epp::mask_frame(self.0.as_bytes()).fmt(f)
+    }
+}
+
+impl Serialize for CapturedFrame {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(&epp::mask_frame(self.0.as_bytes()))
+    }
 }
 
 fn once() -> NonZeroU32 {
@@ -98,6 +132,10 @@ pub struct ArmedFault {
 impl Fault {
     fn check(&self) -> Result<(), Refusal> {
         let (field, why) = match (self.kind, self.delay, self.code) {
+            (FaultKind::Response, ..) if self.xml.is_none() => ("xml", "a response fault needs its frame"),
+            (kind, ..) if kind != FaultKind::Response && self.xml.is_some() => {
+                ("xml", "only a response fault has a frame")
+            }
             (FaultKind::Delay, None, _) => ("delay", "a delay fault needs its length, such as 2s"),
             (FaultKind::Delay, Some(delay), None) if delay.duration() > MAX_DELAY => {
                 ("delay", "a delay is at most 10 minutes")

@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use super::{dispatch, reply::Reply, session::Session};
 use crate::{
-    epp::{self, Body, Decoded, Decoder, Parsed, Rejection, Request, Response, frame},
+    epp::{self, Body, Decoded, Decoder, Parsed, Rejection, Request, Response, frame, xml::Element},
     lab::{
         faults::{Fault, FaultKind},
         transcript::{Entry, Sender},
@@ -65,6 +65,17 @@ impl Session<'_> {
         let trid = TrId::new(parsed.cl_trid.clone());
         if kind == Some(FaultKind::Logout) {
             self.leave();
+        }
+
+        if let Some(captured) = fault.as_ref().and_then(|fault| fault.xml.as_ref()) {
+            let (xml, code) = epp::answer_with(&captured.0, &trid);
+            (entry.code, entry.replayed) = (code, true);
+            engine.metrics.command(entry.command.as_deref(), code, started.elapsed());
+            return self.send(
+                Element::verbatim(xml),
+                entry,
+                code.and_then(Code::from_repr).is_some_and(Code::ends_session),
+            );
         }
 
         let outcome = match (fault.as_ref().and_then(Fault::refusal), request) {

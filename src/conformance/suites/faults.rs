@@ -39,6 +39,7 @@ pub fn cases() -> Vec<Case> {
             code: None,
             object: None,
             reason: None,
+            xml: None,
         }
     };
     let result = |code, command| Fault { code: Some(code), ..fault(Result, command) };

@@ -87,6 +87,10 @@ class Sandbox:
         """Queues a captured poll response."""
         return self._messages(f"/registrars/{_part(registrar)}/messages", {"xml": xml})[0]
 
+    def drop_message(self, message_id: str) -> None:
+        """Takes a message out of its queue, without an ack."""
+        self.call("DELETE", f"/messages/{_part(message_id)}")
+
     def fault(self, kind: str, **fields: object) -> Json:
         return self.call("POST", "/faults", {"type": kind, **fields})
 

@@ -4,9 +4,13 @@ use std::io::Write;
 
 use anyhow::{Context, Result};
 
-use super::{epp::LoginFlags, terminal::printable};
+use super::{
+    epp::{EppClient, LoginFlags, parse, require_success},
+    terminal::printable,
+};
 use crate::{
     epp::{
+        self,
         client::{self, Polled},
         xml,
     },
@@ -33,10 +37,9 @@ pub fn run(args: &Args) -> Result<()> {
     args.login.log_in(&mut connection)?;
     let mut count = 0;
     loop {
-        let response = connection.succeed(&client::poll())?;
-        let Some(message) = Polled::read(&response) else { break };
+        let Some((message, xml)) = next_message(&mut connection)? else { break };
         let shown = match (args.xml, args.json) {
-            (true, _) => xml::write(&response, &Styles::of(&[Style::Indented])),
+            (true, _) => xml,
             (_, true) => serde_json::to_string(&message)?,
             _ => readable(&message),
         };
@@ -54,6 +57,28 @@ pub fn run(args: &Args) -> Result<()> {
         );
     }
     Ok(())
+}
+
+/// With its frame, indented. A replayed message may be unreadable but for its id, which is enough to get past it.
+fn next_message(connection: &mut EppClient) -> Result<Option<(Polled, String)>> {
+    let frame = connection.exchange(xml::write(&client::poll(), &Styles::default()).as_bytes())?;
+    let text = xml::decode_text(&frame).map_err(anyhow::Error::msg)?;
+    let response = epp::clean(&text).ok().and_then(|xml| epp::parse_loosely(&xml).ok());
+    if let Some(response) = &response {
+        require_success(response)?;
+    }
+    let read =
+        response.and_then(|it| Some((Polled::read(&it)?, xml::write(&it, &Styles::of(&[Style::Indented])))));
+    let unread = |id| {
+        (
+            Polled { id, text: Some("(This message cannot be read.)".into()), ..Polled::default() },
+            text.to_string(),
+        )
+    };
+    if read.is_none() && epp::message_id(&text).is_none() {
+        parse(&frame)?;
+    }
+    Ok(read.or_else(|| epp::message_id(&text).map(unread)))
 }
 
 fn readable(message: &Polled) -> String {

@@ -85,6 +85,11 @@ impl Sandbox {
         read(answer.map(|mut receipt| receipt["messages"][0].take()))
     }
 
+    /// Takes a message out of its queue, without an ack.
+    pub fn drop_message(&self, id: &str) -> Result<(), Error> {
+        read::<Value>(self.client.call("DELETE", &format!("/messages/{}", escape(id)), &[])).map(drop)
+    }
+
     /// How far the message with this id has come.
     pub fn delivery(&self, id: &str) -> Result<Delivery, Error> {
         read(self.client.get(&format!("/messages/{}", escape(id))).map(|mut it| it["delivery"].take()))

@@ -10,7 +10,7 @@ use crate::{
         actor::Actor,
         poll::{
             delivery::Tracked,
-            message::{Content, Head, Message, Receipt},
+            message::{Content, Head, Message, Queued, Receipt},
         },
         value::{page::Page, refusal::Code, text::ClientId},
     },
@@ -31,6 +31,24 @@ impl Registry {
     /// Takes a message from the registrar's queue, and gives the number left if it was there.
     pub async fn ack(&self, registrar: &ClientId, id: i64) -> Result<Option<i64>> {
         Ok(self.store.ack(registrar, id).await?)
+    }
+
+    /// Drops a message that waits, as an operator does with one that a client cannot get past.
+    pub async fn discard(&self, id: i64, key: Option<Idempotency>) -> Result<Queued> {
+        let found = self.store.tracked(id).await?;
+        self.transact(Actor::clock(), key, move |flow| {
+            Box::pin(async move {
+                let found =
+                    found.ok_or_else(|| Code::NotFound.because(format!("there is no message {id}")))?;
+                match flow.tx.discard(&found.registrar, id).await? {
+                    true => Ok(Queued::new(id, &found.registrar, &found.message)),
+                    false => {
+                        Err(Code::Policy.because(format!("message {id} has been acked")).conflict().into())
+                    }
+                }
+            })
+        })
+        .await
     }
 
     pub async fn tracked(&self, id: i64) -> Result<Tracked> {

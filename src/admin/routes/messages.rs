@@ -91,6 +91,10 @@ async fn queue(call: Call, NewMessage { text, xml }: NewMessage) -> Result<Recei
     Ok(call.engine.registry.announce(call.id()?, text, content, call.key).await?)
 }
 
+fn number(call: &Call) -> Result<i64> {
+    message_number(&call.param.1).ok_or_else(|| Problem::not_found("there is no message with that id"))
+}
+
 pub fn routes() -> Vec<Route> {
     vec![
         Route::query(
@@ -118,10 +122,15 @@ pub fn routes() -> Vec<Route> {
             "/messages/{id}",
             "Read a message, and whether it has been delivered or acked",
             |call| async move {
-                let (registry, id) = (&call.engine.registry, message_number(&call.param.1));
-                let id = id.ok_or_else(|| Problem::not_found("there is no message with that id"))?;
-                Ok(WaitingMessage::new(registry.tracked(id).await?, 1, &registry.policy()))
+                let registry = &call.engine.registry;
+                Ok(WaitingMessage::new(registry.tracked(number(&call)?).await?, 1, &registry.policy()))
             },
+        ),
+        Route::json(
+            Method::DELETE,
+            "/messages/{id}",
+            "Drop a message from its queue, without an ack",
+            |call| async move { Ok(call.engine.registry.discard(number(&call)?, call.key).await?) },
         ),
     ]
 }

@@ -76,9 +76,13 @@ impl EppClient {
     /// Gives the response, unless it is a refusal.
     pub fn succeed(&mut self, command: &Element) -> Result<Element> {
         let response = parse(&self.exchange(xml::write(command, &Styles::default()).as_bytes())?)?;
-        match client::result(&response) {
-            Some((code @ 2000.., why)) => Err(Refused(format!("the server answered {code}: {why}")).into()),
-            _ => Ok(response),
-        }
+        require_success(&response).map(|()| response)
+    }
+}
+
+pub fn require_success(response: &Element) -> Result<()> {
+    match client::result(response) {
+        Some((code @ 2000.., why)) => Err(Refused(format!("the server answered {code}: {why}")).into()),
+        _ => Ok(()),
     }
 }

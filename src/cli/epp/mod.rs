@@ -4,6 +4,6 @@ mod client;
 mod flags;
 
 pub use self::{
-    client::{EppClient, parse},
+    client::{EppClient, parse, require_success},
     flags::LoginFlags,
 };

@@ -125,13 +125,26 @@ impl Tx {
         self.write_with_scan(sql, Vec::new()).await
     }
 
+    /// Takes a message out of its queue as if it had never been there. It says whether it was.
+    pub async fn discard(&mut self, registrar: &ClientId, id: i64) -> Result<bool> {
+        if self.read(queued(registrar, id)).await?.is_empty() {
+            return Ok(false);
+        }
+        self.unqueue(registrar, id).await.map(|()| true)
+    }
+
+    async fn unqueue(&mut self, registrar: &ClientId, id: i64) -> Result<()> {
+        let sql = "DELETE FROM messages WHERE registrar = $1 AND id = $2";
+        self.write(own_queue(registrar), Table::Messages.any(), sql, vec![text(registrar), int(id)]).await?;
+        self.lengthen(registrar, -1).await
+    }
+
     /// Gives the number of messages left, or `None` if the queue has no such message. It is
     /// remembered as sent `deliveries` times, unless more have been stored.
     pub async fn dequeue(&mut self, registrar: &ClientId, id: i64, deliveries: i64) -> Result<Option<i64>> {
         let Some(row) = self.read(queued(registrar, id)).await?.pop() else { return Ok(None) };
-        let (queue, sql) = (own_queue(registrar), "DELETE FROM messages WHERE registrar = $1 AND id = $2");
-        self.write(queue, Table::Messages.any(), sql, vec![text(registrar), int(id)]).await?;
-        self.lengthen(registrar, -1).await?;
+        let queue = own_queue(registrar);
+        self.unqueue(registrar, id).await?;
         let sql = "INSERT INTO acked (id, registrar, deliveries, data) VALUES ($1, $2, $3, $4)";
         let args = vec![int(id), text(registrar), int(deliveries.max(row.int(1)?)), text(row.text(2)?)];
         self.write(queue, Table::Acked.new_rows(), sql, args).await?;

@@ -83,9 +83,9 @@ class Sandbox:
     def contact(self, contact_id: str, action: str, **fields: object) -> list[Json]:
         return self._messages(f"/contacts/{_part(contact_id)}/{_part(action)}", fields)
 
-    def replay(self, xml: str, registrar: str = "ClientX") -> Json:
-        """Queues a captured poll response."""
-        return self._messages(f"/registrars/{_part(registrar)}/messages", {"xml": xml})[0]
+    def replay(self, xml: str, registrar: str = "ClientX", apply: bool = False) -> Json:
+        """Queues a captured poll response. With `apply`, its object becomes what it shows."""
+        return self._messages(f"/registrars/{_part(registrar)}/messages", {"xml": xml, "apply": apply})[0]
 
     def drop_message(self, message_id: str) -> None:
         """Takes a message out of its queue, without an ack."""

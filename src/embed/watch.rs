@@ -80,8 +80,16 @@ impl Search {
 impl Sandbox {
     /// Queues a captured poll response, to be sent as it is under this server's own ids.
     pub fn replay(&self, registrar: &str, xml: &str) -> Result<Message, Error> {
-        let answer =
-            self.client.post(&format!("/registrars/{}/messages", escape(registrar)), &json!({"xml": xml}));
+        self.queue_capture(registrar, &json!({"xml": xml}))
+    }
+
+    /// As [`Self::replay`], and also makes the message's object what it shows.
+    pub fn replay_and_apply(&self, registrar: &str, xml: &str) -> Result<Message, Error> {
+        self.queue_capture(registrar, &json!({"xml": xml, "apply": true}))
+    }
+
+    fn queue_capture(&self, registrar: &str, request: &Value) -> Result<Message, Error> {
+        let answer = self.client.post(&format!("/registrars/{}/messages", escape(registrar)), request);
         read(answer.map(|mut receipt| receipt["messages"][0].take()))
     }
 

@@ -15,6 +15,7 @@ mod locate;
 mod login;
 mod mapping;
 mod mask;
+pub mod observe;
 mod parsed;
 pub mod quirks;
 mod replay;

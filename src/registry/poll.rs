@@ -8,6 +8,7 @@ use super::{
 use crate::{
     model::{
         actor::Actor,
+        object::observation::Observation,
         poll::{
             delivery::Tracked,
             message::{Content, Head, Message, Queued, Receipt},
@@ -65,6 +66,27 @@ impl Registry {
         limit: usize,
     ) -> Result<Page<Tracked>> {
         Ok(self.store.all_tracked(registrar, acked, after, limit).await?)
+    }
+
+    /// Queues a captured message, and makes its object what it shows. Also gives why that could not be done.
+    pub async fn announce_and_adopt(
+        &self,
+        registrar: ClientId,
+        (text, content): (String, Content),
+        observation: Observation,
+        key: Option<Idempotency>,
+    ) -> Result<(Receipt, Option<String>)> {
+        self.transact(Actor::clock(), key, move |flow| {
+            Box::pin(async move {
+                flow.tx.registrar(&registrar).await?.ok_or_else(|| unknown_registrar(&registrar))?;
+                let savepoint = flow.savepoint();
+                let adopted = flow.adopt(observation, &registrar).await;
+                let refusal = flow.end_savepoint_by(savepoint, adopted)?.err();
+                flow.send(&registrar, &[Message { queued_at: flow.now, text, content }]).await?;
+                Ok((flow.receipt(), refusal.map(|it| it.reason)))
+            })
+        })
+        .await
     }
 
     /// Queues a message that no change of an object has caused, such as an announcement.

@@ -1,14 +1,17 @@
 // Each registrar's queue, with a before beside its after.
 
-import { all, get, queued } from "./api.js";
-import { badge, card, empty, h, instant, item, link, soft, xml } from "./dom.js";
+import { all, call, get, queued } from "./api.js";
+import { badge, button, card, empty, h, instant, item, link, soft, xml } from "./dom.js";
 import { form } from "./form.js";
 import { attribution, snapshot } from "./snapshot.js";
 
 /** @typedef {import("./api.js").Json} Json */
 
 /** @type {(message: Json) => HTMLElement} */
-const frame = (message) => h("details", {}, h("summary", {}, `XML of message ${message.id}`), xml(message.xml));
+const drop = ({ id }) => button(`Drop message ${id}`, () => call("DELETE", `/messages/${id}`).then(() => `Dropped message ${id}.`));
+
+/** @type {(message: Json) => HTMLElement} */
+const frame = (message) => h("details", {}, h("summary", {}, `XML of message ${message.id}`), xml(message.xml), drop(message));
 
 /** @type {(message: Json) => HTMLElement | false} */
 const delivered = ({ deliveries }) => deliveries > 0 && badge(`delivered ×${deliveries}, not acked`);
@@ -40,7 +43,7 @@ export async function queuePage(id, query) {
   if (page.next) groups.pop();
   const more = page.next && h("p", {}, h("a", { href: `#/queues/${encodeURIComponent(chosen)}?cursor=${groups.flat().at(-1).id}` }, "Next page →"));
   const tabs = registrars.map(({ id, queued }) => h("span", {}, id === chosen ? h("strong", {}, id) : link(id, "queues", id), " ", badge(`${queued} waiting`)));
-  const notice = await form("POST /registrars/{id}/messages", { submit: "Queue it", done: queued, id: chosen, omit: ["xml"] });
+  const notice = await form("POST /registrars/{id}/messages", { submit: "Queue it", done: queued, id: chosen, omit: ["xml", "apply"] });
   const replay = await form("POST /registrars/{id}/messages", { submit: "Replay it", done: queued, id: chosen, omit: ["text"] });
   return [
     h("h1", {}, "Queues"),

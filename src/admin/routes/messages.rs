@@ -10,8 +10,9 @@ use crate::{
         call::{Call, Paging},
         problem::{Problem, Result},
         route::Route,
+        warned::Warned,
     },
-    epp::{self, Response, xml},
+    epp::{self, Response, observe::observe, xml},
     model::{
         object::info::Info,
         policy::Policy,
@@ -77,18 +78,36 @@ struct NewMessage {
     text: Option<FreeText>,
     /// In place of `text`: a captured poll response, to be sent as it is.
     xml: Option<String>,
+    /// With `xml`: also make the object what the message shows. `warnings` says if that could not be done.
+    #[serde(default)]
+    apply: bool,
 }
 
-async fn queue(call: Call, NewMessage { text, xml }: NewMessage) -> Result<Receipt> {
-    let (text, content) = match (text, xml) {
-        (Some(text), None) => (text.to_string(), Content::Notice),
+async fn queue(call: Call, NewMessage { text, xml, apply }: NewMessage) -> Result<Warned<Receipt>> {
+    let (registry, id) = (&call.engine.registry, call.id()?);
+    let (text, content, observation) = match (text, xml) {
+        (Some(_), None) if apply => return Err(Problem::invalid("apply", "a text shows no object")),
+        (Some(text), None) => (text.to_string(), Content::Notice, None),
         (None, Some(xml)) => {
             let (captured, text) = epp::capture(&xml).map_err(|why| Problem::invalid("xml", why))?;
-            (text, Content::Replayed(captured))
+            let frame = apply.then(|| epp::parse_loosely(&captured.xml).ok()).flatten();
+            let observation = frame.and_then(|frame| observe(&frame, &registry.policy().description));
+            (text, Content::Replayed(captured), observation)
         }
         _ => return Err(Problem::invalid("text", "give either `text` or `xml`")),
     };
-    Ok(call.engine.registry.announce(call.id()?, text, content, call.key).await?)
+    let (answer, unapplied) = match observation {
+        Some(observation) => registry.announce_and_adopt(id, (text, content), observation, call.key).await?,
+        None => {
+            let why =
+                apply.then(|| "it has no infData, trnData or renData of a domain, host or contact".into());
+            (registry.announce(id, text, content, call.key).await?, why)
+        }
+    };
+    Ok(Warned {
+        answer,
+        warnings: unapplied.iter().map(|why| format!("the message changed no object: {why}")).collect(),
+    })
 }
 
 fn number(call: &Call) -> Result<i64> {

@@ -2,7 +2,7 @@
 
 pub mod commands;
 pub mod info;
-mod read;
+pub mod read;
 pub mod rows;
 mod shape;
 pub mod templates;

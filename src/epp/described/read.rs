@@ -15,6 +15,7 @@ use crate::{
     },
     model::{
         command::Command,
+        description::declarations::Description,
         description::{
             extension::Section,
             field::{DomainPart, Place},
@@ -23,7 +24,7 @@ use crate::{
             path::Path,
         },
         object::domain::{DomainContact, NameServer},
-        value::{refusal::Code, text::ContactId},
+        value::{key::Kind, refusal::Code, text::ContactId},
     },
 };
 
@@ -44,6 +45,21 @@ pub fn read(element: &Element, context: &mut CommandContext) -> Result<()> {
     }
     context.is_extended = true;
     reader.require_read(element)
+}
+
+/// The stored fields that an info shows, as far as they fit the description.
+pub fn shown_fields(frame: &Element, kind: Kind, description: &Description) -> FieldValues {
+    let extensions =
+        frame.get("response").and_then(|it| it.get("extension")).into_iter().flat_map(|it| &it.children);
+    let read = |root: &Element| {
+        let (prefix, extension) = description.extension_at(root.ns.uri())?;
+        let (section, mut reader) = (extension.section(kind)?, Reader::default());
+        let holder = reader.enter(root, section.info.as_ref()?.elements.iter().map(String::as_str))?;
+        let mut values = reader.fields(holder, &section.fields, None).ok()?;
+        values.retain(|_, value| !value.is_null());
+        Some((prefix.to_string(), values))
+    };
+    FieldValues(extensions.filter_map(read).collect())
 }
 
 struct Fields<'a, 'r> {

@@ -133,6 +133,12 @@ fn update(
     Ok(())
 }
 
+/// What an `infData` has.
+pub fn shown(data: &Element) -> Option<Dnssec> {
+    let (ds, keys) = records(data).ok()?;
+    Some(Dnssec { max_sig_life: max_sig_life(data).ok()?, ds, keys })
+}
+
 fn max_sig_life(parent: &Element) -> Result<Option<u32>> {
     parent.maybe("maxSigLife", Element::value)
 }

@@ -19,7 +19,7 @@ use crate::{
         value::{
             key::{Key, Kind},
             refusal::Code,
-            text::ClientId,
+            text::{ClientId, ContactId},
         },
     },
 };
@@ -139,15 +139,12 @@ fn command(element: &Element, transfer_op: Option<String>, client: &ClientId) ->
                     voice.reject(Code::ValueSyntax, "is empty; give a number, or leave the element out")
                 );
             }
-            let data = ContactData {
-                id,
-                postal_info: element.each("postalInfo", postal_info)?,
-                voice: element.maybe("voice", phone)?.flatten(),
-                fax: element.maybe("fax", phone)?.flatten(),
-                email: element.need("email")?.value()?,
-                disclose: element.maybe("disclose", disclose)?,
-            };
-            Command::CreateContact(client.into(), data, common::auth_info(element.need("authInfo")?)?).into()
+            Command::CreateContact(
+                client.into(),
+                data(id, element)?,
+                common::auth_info(element.need("authInfo")?)?,
+            )
+            .into()
         }
         "delete" => common::delete(Key::Contact(id)),
         "transfer" => common::transfer(Key::Contact(id), element, transfer_op, None)?,
@@ -163,6 +160,18 @@ fn command(element: &Element, transfer_op: Option<String>, client: &ClientId) ->
             };
             Command::UpdateContact(id, update).into()
         }
+    })
+}
+
+/// What a create and an info's data have alike.
+pub fn data(id: ContactId, element: &Element) -> Result<ContactData> {
+    Ok(ContactData {
+        id,
+        postal_info: element.each("postalInfo", postal_info)?,
+        voice: element.maybe("voice", phone)?.flatten(),
+        fax: element.maybe("fax", phone)?.flatten(),
+        email: element.need("email")?.value()?,
+        disclose: element.maybe("disclose", disclose)?,
     })
 }
 

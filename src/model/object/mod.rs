@@ -7,6 +7,7 @@ pub mod extension_keys;
 pub mod host;
 pub mod info;
 pub mod kinds;
+pub mod observation;
 pub mod record;
 pub mod review;
 pub mod role;

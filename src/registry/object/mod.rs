@@ -6,4 +6,5 @@ pub mod delete;
 pub mod host;
 pub mod lifecycle;
 pub mod lock;
+pub mod observed;
 pub mod transfer;

@@ -93,7 +93,16 @@ impl Remote {
 
     /// With `--json`, a refusal's problem document is printed as any other answer is.
     pub fn answer(&self, call: impl FnOnce(&Client) -> Result<Value, CallError>) -> Result<Value> {
-        let answer = call(&self.client()?);
+        self.answer_of(&self.client()?, call)
+    }
+
+    /// As `answer`, for one of many calls over the same connection.
+    pub fn answer_of(
+        &self,
+        api: &Client,
+        call: impl FnOnce(&Client) -> Result<Value, CallError>,
+    ) -> Result<Value> {
+        let answer = call(api);
         if let Err(CallError::Refused { problem, .. }) = &answer {
             self.show(problem, |_| {});
         }

@@ -8,7 +8,7 @@ mod wait;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
-    /// Queue captured poll responses, to be sent as they are
+    /// Queue the poll messages of a log, to be sent as they are
     Replay(replay::Args),
     /// Wait until a client has done something, or say what it did instead
     Wait(wait::Args),

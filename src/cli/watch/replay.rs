@@ -1,74 +1,126 @@
 //! `epp-sandbox replay`
 
 use std::{
-    io::Read,
-    path::{Path, PathBuf},
+    collections::HashSet,
+    fs::File,
+    hash::{BuildHasher, RandomState},
+    io::{BufRead, BufReader, BufWriter, Seek, Write},
+    path::PathBuf,
 };
 
-use anyhow::{Context, Result, ensure};
+use anyhow::Result;
 use serde_json::json;
 
 use crate::{
     admin::client::escape,
     cli::{
-        remote::{Remote, items, queued},
-        terminal::Refused,
+        remote::{Remote, items, plain, queued},
+        terminal::{Refused, printable},
     },
-    epp,
-    files::saved,
+    epp::xml,
+    files::log::{Frame, Log, Source, Tally},
+    model::wire::Styles,
 };
 
+/// Past this many, the messages are only counted.
+const LISTED: usize = 1000;
+
 #[derive(clap::Args)]
-#[command(
-    after_help = "Examples:\n  epp-sandbox replay captured.xml\n  epp-sandbox replay captures/ --registrar ClientY"
-)]
+#[command(after_help = "Examples:
+  epp-sandbox replay captured.xml
+  epp-sandbox replay epp.log.gz --registrar ClientY --apply
+
+Exit status: 0 messages were queued, 1 none was found.")]
 pub struct Args {
-    /// Files, folders whose .xml files are taken in the order of their names, or - for standard input
-    #[arg(required = true)]
+    /// Logs or single frames: files, gzip files, folders, or - for standard input
+    #[arg(required = true, value_name = "LOG")]
     paths: Vec<PathBuf>,
     /// Whose queue
     #[arg(long, default_value = "ClientX")]
     registrar: String,
+    /// Also change the objects as the messages say
+    #[arg(long)]
+    apply: bool,
     #[command(flatten)]
     remote: Remote,
 }
 
-fn files(path: &Path) -> Result<Vec<PathBuf>> {
-    if !path.is_dir() {
-        return Ok(vec![path.to_owned()]);
+/// What stays the same when a message is delivered again: all but the length of the queue and `trID`.
+fn identity(message: &Frame) -> String {
+    let mut root = message.root.clone();
+    for response in &mut root.children {
+        response.children.retain(|part| part.name != "trID");
+        response.children.iter_mut().for_each(|part| part.attrs.retain(|(name, _)| name != "count"));
     }
-    let is_capture = |file: &PathBuf| {
-        let name = file.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
-        name.ends_with(".xml") && !name.starts_with('.') && file.is_file()
-    };
-    let mut files: Vec<_> = path.read_dir()?.map(|entry| Ok(entry?.path())).collect::<Result<_>>()?;
-    files.retain(is_capture);
-    files.sort();
-    ensure!(!files.is_empty(), "{} has no .xml files", path.display());
-    Ok(files)
+    xml::write(&root, &Styles::default())
 }
 
-fn read(file: &Path) -> Result<String> {
-    let mut bytes = Vec::new();
-    match file.to_str() {
-        Some("-") => std::io::stdin().read_to_end(&mut bytes),
-        _ => std::fs::File::open(file).and_then(|mut file| file.read_to_end(&mut bytes)),
-    }?;
-    let xml = saved::decode(&bytes)?.to_string();
-    epp::capture(&xml).map_err(Refused)?;
-    Ok(xml)
+struct Spooled {
+    /// A line for each message, with its place and its request.
+    file: File,
+    messages: usize,
+    repeats: usize,
+    tally: Tally,
 }
 
-/// Every file is checked before any is queued.
-pub fn run(Args { paths, registrar, remote }: &Args) -> Result<()> {
-    let files = paths.iter().map(|path| files(path)).collect::<Result<Vec<_>>>()?.concat();
-    let captures = files.iter().map(|file| read(file).with_context(|| file.display().to_string()));
-    let (path, mut messages) = (format!("/registrars/{}/messages", escape(registrar)), Vec::new());
-    for xml in captures.collect::<Result<Vec<_>>>()? {
-        messages.extend_from_slice(items(
-            &remote.answer(|api| api.post(&path, &json!({"xml": xml})))?["messages"],
-        ));
+fn spool(Args { paths, apply, .. }: &Args) -> Result<Spooled> {
+    let (mut log, mut file) = (Log::new(Source::list(paths)?), BufWriter::new(tempfile::tempfile()?));
+    let (hasher, mut seen, mut repeats) = (RandomState::new(), HashSet::new(), 0);
+    while let Some(exchange) = log.next_exchange()? {
+        match exchange.message() {
+            Some(message) if seen.insert(hasher.hash_one(identity(message))) => {
+                let request = if *apply {
+                    json!({"xml": message.xml, "apply": true})
+                } else {
+                    json!({"xml": message.xml})
+                };
+                writeln!(file, "{}", json!([message.place(), request]))?
+            }
+            Some(_) => repeats += 1,
+            None => {}
+        }
     }
-    remote.show(&json!({"messages": messages}), |answer| queued(&answer["messages"]));
+    let mut file = file.into_inner()?;
+    file.rewind()?;
+    Ok(Spooled { file, messages: seen.len(), repeats, tally: log.tally })
+}
+
+/// The whole log is read before any message is queued.
+pub fn run(args: &Args) -> Result<()> {
+    let Spooled { file, messages: count, repeats, tally } = spool(args)?;
+    // A log may have lost a frame and still be of use. A file of one frame is then of none.
+    let is_one_frame = |source: &Source| source.name.to_lowercase().ends_with(".xml");
+    if let Some((_, why)) = tally.wholly_damaged.iter().find(|(source, _)| is_one_frame(source)) {
+        return Err(Refused(why.clone()).into());
+    }
+    let (commands, others, damaged) = (tally.commands, tally.answers - count - repeats, tally.damaged);
+    let passed_over = format!(
+        "commands: {commands}, other answers: {others}, repeats: {repeats}, damaged frames: {damaged}"
+    );
+    tally.damage.iter().for_each(|why| eprintln!("warning: {}", printable(why)));
+    if count == 0 {
+        return Err(Refused(format!("no poll message was found; passed over {passed_over}")).into());
+    }
+    let (api, path) = (args.remote.client()?, format!("/registrars/{}/messages", escape(&args.registrar)));
+    let mut messages = Vec::new();
+    for line in BufReader::new(file).lines() {
+        let (place, request): (String, _) = serde_json::from_str(&line?)?;
+        let receipt = args
+            .remote
+            .answer_of(&api, |api| api.post(&path, &request))
+            .map_err(|it| it.context(place.clone()))?;
+        items(&receipt["warnings"])
+            .iter()
+            .for_each(|why| eprintln!("warning: {}: {}", printable(&place), plain(why)));
+        if args.remote.json || messages.len() < LISTED {
+            messages.extend_from_slice(items(&receipt["messages"]));
+        }
+    }
+    let counts =
+        json!({"commands": commands, "other_answers": others, "repeats": repeats, "damaged": damaged});
+    args.remote.show(&json!({"messages": messages, "passed_over": counts}), |answer| {
+        queued(&answer["messages"]);
+        say!("Queued: {count}. Passed over {passed_over}.");
+    });
     Ok(())
 }

@@ -1,0 +1,69 @@
+//! The files that a log is in, and opening one whatever its compression and Unicode form.
+
+use std::{
+    fs::File,
+    io::{self, BufRead, BufReader, Read},
+    path::{Path, PathBuf},
+    sync::Arc,
+};
+
+use encoding_rs_io::DecodeReaderBytesBuilder;
+use flate2::bufread::MultiGzDecoder;
+
+#[derive(Clone)]
+pub struct Source {
+    /// How a report names it.
+    pub name: Arc<str>,
+    /// `None` is standard input.
+    pub path: Option<PathBuf>,
+}
+
+impl Source {
+    /// A folder stands for its files that are not hidden, in the order of their names. `-` is standard input.
+    pub fn list(paths: &[PathBuf]) -> io::Result<Vec<Self>> {
+        let mut sources = Vec::new();
+        for path in paths {
+            let naming = |error: io::Error| {
+                io::Error::new(error.kind(), format!("cannot read {}: {error}", path.display()))
+            };
+            if path.as_os_str() == "-" {
+                sources.push(Self { name: "standard input".into(), path: None });
+            } else if path.metadata().map_err(naming)?.is_dir() {
+                let entries = path.read_dir().map_err(naming)?.map(|entry| Ok(entry?.path()));
+                let mut files: Vec<PathBuf> = entries.collect::<io::Result<_>>().map_err(naming)?;
+                files.retain(|file| {
+                    file.is_file() && !file.file_name().unwrap_or_default().to_string_lossy().starts_with('.')
+                });
+                files.sort();
+                sources.extend(files.iter().map(|file| Self::file(file)));
+            } else {
+                sources.push(Self::file(path));
+            }
+        }
+        Ok(sources)
+    }
+
+    fn file(path: &Path) -> Self {
+        Self { name: path.display().to_string().into(), path: Some(path.to_owned()) }
+    }
+
+    /// Its octets, or UTF-8 if it is in UTF-16.
+    pub fn open(&self) -> io::Result<Box<dyn Read + Send>> {
+        let raw: Box<dyn Read + Send> = match &self.path {
+            Some(path) => Box::new(File::open(path)?),
+            None => Box::new(io::stdin()),
+        };
+        let mut raw = BufReader::new(raw);
+        let mut plain: BufReader<Box<dyn Read + Send>> = match raw.fill_buf()? {
+            [0x1F, 0x8B, ..] => BufReader::new(Box::new(MultiGzDecoder::new(raw))),
+            _ => raw,
+        };
+        // A length header also has zeros, but not in every other place.
+        let form = match plain.fill_buf()? {
+            [0xFF, 0xFE, ..] | [1..=255, 0, 1..=255, 0, 1..=255, 0, ..] => encoding_rs::UTF_16LE,
+            [0xFE, 0xFF, ..] | [0, 1..=255, 0, 1..=255, 0, 1..=255, ..] => encoding_rs::UTF_16BE,
+            _ => return Ok(Box::new(plain)),
+        };
+        Ok(Box::new(DecodeReaderBytesBuilder::new().encoding(Some(form)).build(plain)))
+    }
+}

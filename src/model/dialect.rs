@@ -66,6 +66,10 @@ pub struct Dialect {
     pub queue_dates: bool,
     /// With `false`, a refusal has `<undef/>` in place of the element that it is about.
     pub quote_refusals: bool,
+    /// With `false`, a refusal has no `extValue`, and so no reason.
+    pub explain_refusals: bool,
+    /// The result's text by its code, as `2303`, or by a command and a code, as `domain:create 1000`.
+    pub result_texts: BTreeMap<ResultKey, FreeText>,
     /// The result's text for a login.
     pub login_text: Option<FreeText>,
     /// The result's text for a poll message.
@@ -90,6 +94,10 @@ checked_text!(Omitted, |text| match text.split_once('/') {
     Some((parent, child)) if parent.contains(':') && !child.is_empty() && !child.contains(['/', ':']) =>
         Ok(text.to_owned()),
     _ => Err(Invalid::new("must be an element and its child, such as domain:infData/exDate")),
+});
+checked_text!(ResultKey, |text| match text.rsplit(' ').next().and_then(|code| Code::from_repr(code.parse().ok()?)) {
+    Some(_) if text.split(' ').count() <= 2 => Ok(text.to_owned()),
+    _ => Err(Invalid::new("must be a result code, or a command and a code such as `domain:create 1000`")),
 });
 checked_text!(ServerId, |text| text::line(text, 3, 64));
 checked_text!(MessageText, |text| text::line(text, 0, 255));
@@ -120,6 +128,8 @@ impl Default for Dialect {
             polled_transfer_expiry: true,
             queue_dates: true,
             quote_refusals: true,
+            explain_refusals: true,
+            result_texts: BTreeMap::new(),
             login_text: None,
             poll_text: None,
             messages: BTreeMap::new(),
@@ -168,6 +178,14 @@ impl Dialect {
         } else {
             Ok(())
         }
+    }
+
+    pub fn result_text(&self, code: Code, command: impl FnOnce() -> Option<String>) -> Option<&FreeText> {
+        if self.result_texts.is_empty() {
+            return None;
+        }
+        let find = |key: String| self.result_texts.get(&ResultKey(key));
+        command().and_then(|command| find(format!("{command} {}", code.number()))).or_else(|| find(code.number().to_string()))
     }
 
     /// Gives a message this registry's text for it, if it has one.

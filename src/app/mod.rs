@@ -7,6 +7,8 @@ mod data_dir;
 pub mod fixture_options;
 mod layer;
 pub mod layers;
+#[cfg(feature = "cli")]
+pub mod logs;
 mod preset_change;
 pub mod presets;
 mod registries;

@@ -15,6 +15,7 @@ mod clock;
 mod epp;
 mod extensions;
 mod load;
+mod logs;
 mod matrix;
 mod object;
 mod poll;
@@ -99,6 +100,8 @@ enum Command {
     Load(load::Args),
     #[command(flatten)]
     Watch(watch::Command),
+    #[command(flatten)]
+    Logs(logs::Command),
     /// Grade an EPP client, case by case
     Test(test::Args),
     /// Combine test reports into one table of clients and cases
@@ -136,6 +139,7 @@ pub fn main() -> ExitCode {
         Command::Snapshots(command) => snapshots::run(&command),
         Command::Load(args) => load::run(&args),
         Command::Watch(command) => watch::run(&command),
+        Command::Logs(command) => logs::run(&command),
         Command::Test(args) => test::run(args),
         Command::Matrix(args) => matrix::run(&args),
         Command::Bench(args) => bench::run(&args),

@@ -82,8 +82,7 @@ fn known_failures(file: &Path, notices: Vec<Case>) -> Result<Vec<String>> {
         saved::decode(&std::fs::read(file)?)?,
         select(Suite::value_variants(), &[], notices).map_err(|why| anyhow!(why))?,
     );
-    let ids =
-        text.lines().filter_map(|line| line.split('#').next()).map(str::trim).filter(|id| !id.is_empty());
+    let ids = saved::listed_ids(&text);
     ids.map(|id| {
         all.iter()
             .find(|case| case.rule.id == id)

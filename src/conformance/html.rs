@@ -8,7 +8,7 @@ use crate::lab::transcript::{Entry, Sender};
 /// `report.json` has each frame whole.
 const SHOWN_OF_FRAME: usize = 6000;
 
-fn page(title: &str, body: &Markup) -> String {
+pub fn page(title: &str, body: &Markup) -> String {
     let page = html! {
         (DOCTYPE)
         html lang="en" {

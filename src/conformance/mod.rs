@@ -16,7 +16,7 @@ mod test_bed;
 
 pub use self::{
     case::{Case, Suite},
-    html::matrix_html,
+    html::{matrix_html, page},
     report::{CaseReport, Report, Verdict, matrix_markdown},
     runner::Launch,
     runs::{RunPlan, Runs},

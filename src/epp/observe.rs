@@ -19,7 +19,6 @@ use crate::model::{
         grace::RgpStatus,
         key::{Key, Kind},
         name::DomainName,
-        status::Status,
         text::ClientId,
         time::Time,
     },
@@ -80,17 +79,26 @@ pub fn observe(frame: &Element, description: &Description) -> Option<Observation
     Some(Observation { key, shown })
 }
 
+/// The lists in an info's data, or in an update's `add` or `rem`.
+pub fn listed(parent: &Element) -> Shown {
+    let servers = parent.get("ns").into_iter().flat_map(|ns| &ns.children);
+    Shown {
+        statuses: common::statuses(parent).ok(),
+        contacts: Some(parent.all("contact").filter_map(|it| domain::contact(it).ok()).collect()),
+        ns: Some(servers.filter_map(|it| domain::name_server(it).ok()).collect()),
+        addresses: Some(parent.all("addr").filter_map(|it| host::address(it).ok()).collect()),
+        dnssec: secdns::shown(parent),
+        ..Shown::default()
+    }
+}
+
 fn info(frame: &Element, data: &Element, key: &Key, description: &Description) -> Shown {
     let of = |prefix| frame.find(&|it| it.name == "infData" && it.ns.prefix() == Some(prefix));
     // Another registrar's info, and some registries' change polls, show only a part.
     let is_whole = data.get("crDate").is_some();
     let whole = |is_there: bool| is_whole || is_there;
     let grace = |it: &Element| word::<RgpStatus>(it.attribute("s")?);
-    let contacts: Vec<_> = data.all("contact").filter_map(|it| domain::contact(it).ok()).collect();
-    let servers = data.get("ns").into_iter().flat_map(|ns| &ns.children);
-    let ns: Vec<_> = servers.filter_map(|it| domain::name_server(it).ok()).collect();
-    let mut statuses = common::statuses(data).unwrap_or_default();
-    statuses.retain(|it| it.status != Status::Ok);
+    let Shown { statuses, contacts, ns, addresses, .. } = listed(data);
     Shown {
         roid: value(data, "roid"),
         sponsor: value(data, "clID"),
@@ -98,21 +106,21 @@ fn info(frame: &Element, data: &Element, key: &Key, description: &Description) -
         created_at: time(data, "crDate"),
         updated: whole(data.get("upDate").is_some()).then(|| (value(data, "upID"), time(data, "upDate"))),
         transferred_at: is_whole.then(|| time(data, "trDate")),
-        statuses: data.get("status").map(|_| statuses),
+        statuses: data.get("status").and(statuses),
         auth_info: data.get("authInfo").and_then(|it| common::auth_info(it).ok()?).map(Some),
         fields: shown_fields(frame, key.kind(), description),
         expires_at: time(data, "exDate"),
         rgp_statuses: Some(of("rgp").into_iter().flat_map(|it| &it.children).filter_map(grace).collect())
             .filter(|found: &Vec<_>| whole(!found.is_empty())),
         registrant: whole(data.get("registrant").is_some()).then(|| value(data, "registrant")),
-        contacts: whole(!contacts.is_empty()).then_some(contacts),
-        ns: whole(!ns.is_empty()).then_some(ns),
+        contacts: contacts.filter(|it| whole(!it.is_empty())),
+        ns: ns.filter(|it| whole(!it.is_empty())),
         subordinate_hosts: data
             .all("host")
             .filter_map(|it| DomainName::forgiving(&it.token()).ok())
             .collect(),
         dnssec: of("secDNS").and_then(secdns::shown).or_else(|| is_whole.then(Dnssec::default)),
-        addresses: is_whole.then(|| data.all("addr").filter_map(|it| host::address(it).ok()).collect()),
+        addresses: addresses.filter(|_| is_whole),
         contact: match key {
             Key::Contact(id) => contact::data(id.clone(), data).ok(),
             _ => None,

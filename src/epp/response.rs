@@ -170,11 +170,14 @@ impl Response {
             let reason = format!("{} not in login services", part.ns.uri());
             ext_value(part, reason)
         });
-        let errors = self.errors.into_iter().filter(|_| to.policy.dialect.explain_refusals).map(|(element, reason)| {
-            let quoted = element.filter(|_| to.policy.dialect.quote_refusals);
-            ext_value(quoted.map_or_else(|| NS.element("undef"), |element| *element), reason)
-        });
-        let text = self.text.as_ref().or_else(|| to.policy.dialect.result_text(self.code, || to.command?.label()));
+        let errors = self.errors.into_iter().filter(|_| to.policy.dialect.explain_refusals).map(
+            |(element, reason)| {
+                let quoted = element.filter(|_| to.policy.dialect.quote_refusals);
+                ext_value(quoted.map_or_else(|| NS.element("undef"), |element| *element), reason)
+            },
+        );
+        let text =
+            self.text.as_ref().or_else(|| to.policy.dialect.result_text(self.code, || to.command?.label()));
         let text = text.map_or_else(|| NS.leaf("msg", self.code), |text| NS.leaf("msg", text));
         let result = NS.element("result").attr("code", self.code.number()).child(text);
         let response = (NS.element("response").child(result.children(errors).children(unhandled)))

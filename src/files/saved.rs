@@ -123,3 +123,8 @@ pub fn from_toml_or_json<T: DeserializeOwned>(text: &str) -> Result<T, FileError
 pub fn is_json(text: &str) -> bool {
     text.trim_start().starts_with('{')
 }
+
+/// The lines of a list of known failures, without comments.
+pub fn listed_ids(text: &str) -> impl Iterator<Item = &str> {
+    text.lines().filter_map(|line| line.split('#').next()).map(str::trim).filter(|id| !id.is_empty())
+}

@@ -95,7 +95,11 @@ checked_text!(Omitted, |text| match text.split_once('/') {
         Ok(text.to_owned()),
     _ => Err(Invalid::new("must be an element and its child, such as domain:infData/exDate")),
 });
-checked_text!(ResultKey, |text| match text.rsplit(' ').next().and_then(|code| Code::from_repr(code.parse().ok()?)) {
+checked_text!(ResultKey, |text| match text
+    .rsplit(' ')
+    .next()
+    .and_then(|code| Code::from_repr(code.parse().ok()?))
+{
     Some(_) if text.split(' ').count() <= 2 => Ok(text.to_owned()),
     _ => Err(Invalid::new("must be a result code, or a command and a code such as `domain:create 1000`")),
 });
@@ -185,7 +189,9 @@ impl Dialect {
             return None;
         }
         let find = |key: String| self.result_texts.get(&ResultKey(key));
-        command().and_then(|command| find(format!("{command} {}", code.number()))).or_else(|| find(code.number().to_string()))
+        command()
+            .and_then(|command| find(format!("{command} {}", code.number())))
+            .or_else(|| find(code.number().to_string()))
     }
 
     /// Gives a message this registry's text for it, if it has one.

@@ -20,3 +20,18 @@ pub struct Shared {
     pub connection_permits: Arc<Semaphore>,
     pub stopping: CancellationToken,
 }
+
+impl Shared {
+    pub fn new(engine: Engine, offered: Services, limits: Limits) -> Self {
+        Self {
+            stopping: engine.stopping.clone(),
+            engine: engine.into(),
+            offered,
+            session_counts: Default::default(),
+            rates: Default::default(),
+            connections: Default::default(),
+            connection_permits: Semaphore::new(limits.connections.min(Semaphore::MAX_PERMITS)).into(),
+            limits,
+        }
+    }
+}

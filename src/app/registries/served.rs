@@ -3,7 +3,6 @@
 use std::{net::SocketAddr, path::PathBuf, sync::Arc};
 
 use anyhow::{Result, ensure};
-use tokio::sync::Semaphore;
 use tokio_rustls::TlsAcceptor;
 use tokio_util::{sync::CancellationToken, task::TaskTracker};
 use tracing::Instrument;
@@ -78,18 +77,8 @@ impl Served {
 
         let (limits, stopping) = (config.limits.clone(), common.stopping.child_token());
         let metrics = Metrics::new(is_named.then_some(&name));
-        let engine =
-            Engine::new(registry, config.actions()?, limits.transcript_bytes, metrics, stopping.clone());
-        let shared = Shared {
-            engine: engine.into(),
-            offered: config.offered(),
-            session_counts: Default::default(),
-            rates: Default::default(),
-            connections: Default::default(),
-            connection_permits: Semaphore::new(limits.connections.min(Semaphore::MAX_PERMITS)).into(),
-            limits,
-            stopping,
-        };
+        let engine = Engine::new(registry, config.actions()?, limits.transcript_bytes, metrics, stopping);
+        let shared = Shared::new(engine, config.offered(), limits);
         Ok(Self {
             name,
             short_name: short_name.clone(),

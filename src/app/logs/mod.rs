@@ -1,0 +1,4 @@
+//! A registrar's logs as the judge of a preset, and as the source of one.
+
+pub mod compare;
+mod text;

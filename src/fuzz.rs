@@ -42,7 +42,7 @@ pub fn framing(stream: &[u8], read_size: usize) {
 
 /// Any frame is read or refused, a refusal is well-formed, and no password survives the mask.
 pub fn decoder(frame: &[u8]) {
-    let policy = &crate::app::config::Config::default().policy();
+    let policy = &<crate::app::config::Config>::default().policy();
     let (client, all) = (ClientId::literal("ClientX"), &all_services(policy));
     let forgiving =
         Profile { input: Input::Lenient, unknown_services: UnknownServices::Ignore, ..Profile::default() };

@@ -1,4 +1,5 @@
 //! A registrar's logs as the judge of a preset, and as the source of one.
 
 pub mod compare;
+pub mod learn;
 mod text;

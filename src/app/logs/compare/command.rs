@@ -127,7 +127,8 @@ impl Player<'_> {
     async fn settle(&mut self, step: &Step, key: &Key, client: &ClientId, is_accepted: bool) -> Result<()> {
         match (step.verb(), step.succeeded(), is_accepted) {
             ("create", true, true) => {
-                drop((self.objects.unsure.remove(key), self.objects.adopted.remove(key)))
+                self.objects.unsure.remove(key);
+                self.objects.adopted.remove(key);
             }
             ("create", false, true) if step.code() != Some(2302) => self.objects.remove(key, client).await?,
             (_, logged, ours) if logged != ours => drop(self.objects.unsure.insert(key.clone())),

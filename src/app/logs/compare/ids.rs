@@ -26,10 +26,6 @@ impl Ids {
         self.registrars.entry(logged.to_owned()).or_insert_with(|| ours.to_owned()) == ours
     }
 
-    pub fn registrar<'a>(&'a self, logged: &'a str) -> &'a str {
-        self.registrars.get(logged).map_or(logged, |ours| ours)
-    }
-
     pub fn in_text(&self, logged: &str) -> String {
         with_words(logged, |word| self.assigned.get(word).or(self.registrars.get(word)).cloned())
     }

@@ -10,6 +10,7 @@ use crate::{
     model::value::{key::Key, text::ClientId, time::Time},
 };
 
+#[derive(Clone)]
 pub struct Step {
     pub command: Option<Frame>,
     pub answer: Option<Frame>,

@@ -196,7 +196,11 @@ impl Differ<'_> {
             } else {
                 place
             };
-            self.found.push(Finding::new(aspect, place, logged.token(), ours.token()));
+            let (logged, ours) = (logged.token(), ours.token());
+            if aspect == Aspect::DateOffset && date_form(&logged).1 != date_form(&ours).1 {
+                self.found.push(Finding::new(Aspect::DateFraction, &*place, &*logged, &*ours));
+            }
+            self.found.push(Finding::new(aspect, place, logged, ours));
         }
         self.children(logged, ours, code);
     }

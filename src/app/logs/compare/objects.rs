@@ -6,6 +6,7 @@ use anyhow::Result;
 
 use super::{
     clients::Clients,
+    secrets,
     step::{Step, data_of, object_of},
 };
 use crate::{
@@ -172,7 +173,12 @@ impl<'a> Objects<'a> {
         let Asked { step, client, key, answer, .. } = *asked;
         let policy = self.registry.policy();
         let seen = |frame: &Element| {
-            observe(frame, &policy.description).filter(|it| it.key == *key).map(|it| it.shown)
+            let mut shown = observe(frame, &policy.description).filter(|it| it.key == *key)?.shown;
+            // RFC 9154 §5.3: an empty authInfo in an info says that one is set.
+            if shown.auth_info.is_none() && data_of(frame).is_some_and(|it| it.get("authInfo").is_some()) {
+                shown.auth_info = Some(Some(secrets::stand_in(&policy)));
+            }
+            Some(shown)
         };
         let is_unchanged = step.is_query() || !step.succeeded();
         let later = asked.later.as_ref().filter(|_| is_unchanged).and_then(seen);

@@ -42,6 +42,16 @@ fn without_nulls(mut entry: Value) -> Value {
     entry
 }
 
+/// What a transfer's extension sets in the domain itself, since the mapping's own transfer has no place for it.
+fn own_part(kind: &str, element: &str) -> Option<&'static str> {
+    match (kind, element) {
+        ("domain", "registrant") => Some("registrant"),
+        ("domain", "contact") => Some("contacts"),
+        ("domain", "ns") => Some("ns"),
+        _ => None,
+    }
+}
+
 /// A name for an action or an entry.
 fn slug(text: &str) -> String {
     let plain =
@@ -89,7 +99,14 @@ impl Describer<'_> {
                     || places.iter().filter_map(|(place, it)| Some((*place, it.shape.parts.get(part)?)));
                 let counts: Vec<String> = found().map(|(place, shape)| seen(place, shape.seen)).collect();
                 let key = ["extensions", prefix, kind, "fields", &field_name(part)];
-                entries.push(Entry::new(&key, field, format!("seen in {}", counts.join(", "))));
+                let evidence = format!("seen in {}", counts.join(", "));
+                if let Some(own) =
+                    own_part(kind, part).filter(|_| found().all(|(place, _)| place == "transfer"))
+                {
+                    entries.push(Entry::new(&key, json!({"is": own, "only": ["transfer"]}), evidence));
+                    continue;
+                }
+                entries.push(Entry::new(&key, field, evidence));
                 let further = |own: &str, value: Value, why: &str| Proposal {
                     entries: vec![Entry::new(&[&key[..], &[own]].concat(), value, why)],
                     mends: Some(stem(family) + ":"),

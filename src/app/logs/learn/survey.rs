@@ -25,7 +25,8 @@ use crate::{
 /// Of each sort of thing that is kept.
 const MAX_KINDS: usize = 200;
 /// The elements that only lead to an extension's fields.
-const WRAPPERS: &str = "ext extension create update infData info renew transfer chg contact domain host";
+const WRAPPERS: &str =
+    "ext extension create update infData info renew transfer request chg contact domain host";
 
 pub struct Sample {
     pub step: Step,

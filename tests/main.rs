@@ -7,6 +7,7 @@ mod described;
 mod extensions;
 mod grading;
 mod imitation;
+mod logs;
 mod operator;
 mod registries;
 mod rules;
@@ -23,6 +24,7 @@ fn main() {
         described::tests(),
         operator::tests(),
         watching::tests(),
+        logs::tests(),
         grading::tests(),
         registries::tests(),
         running::tests(),

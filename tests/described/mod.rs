@@ -6,7 +6,7 @@ mod eurid;
 mod fields;
 mod notices;
 mod presets;
-mod sessions;
+pub mod sessions;
 mod sidn;
 mod zone_keys;
 

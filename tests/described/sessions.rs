@@ -68,39 +68,46 @@ impl Given {
 
 fn each_clients_session_plays_through(store: Store) {
     for name in SESSIONS {
-        let recorded = outside(&format!("../sessions/{name}.txt")).unwrap();
-        // The scheduled deletes must be ahead of the tests' clock.
-        let recorded = recorded.replace("2027-06-01", "2030-06-01");
-        let preset = name.split('.').next().unwrap();
-        let server = Server::with(store, &format!("preset = '{preset}'"));
-        let (mut sessions, mut given) = ([server.connect(), server.connect()], Given::default());
-        for part in recorded.split("=== ").skip(1) {
-            let (heading, frame) = part.split_once('\n').unwrap();
-            let (registrar, step) = heading.split_once(' ').unwrap();
-            if given.skips(preset, step) {
-                continue;
-            }
-            let frame = given.fill_in(frame.trim());
-            let (command, response) =
-                (Node::parse(&frame), sessions[usize::from(registrar == "ClientY")].send(&frame));
-            assert!(
-                response.has("greeting") || response.code() < 2000,
-                "{name}, {heading}: {}",
-                response.xml
-            );
-            let sent_id = command.descendants().into_iter().find(|it| it.name == "clTRID");
-            assert_eq!(
-                response.get("response").and_then(|it| it.children.last()?.get("clTRID")).map(|it| &it.text),
-                sent_id.map(|it| &it.text),
-                "{name}, {heading}"
-            );
-            given.note(&command, &response);
-            if step == "domain-create" {
-                server.advance("61d");
-            } else if given.is_transfer_pending && !recorded.contains("transfer-approve") {
-                server.advance("6d");
-                given.is_transfer_pending = false;
-            }
+        let server = Server::with(store, &format!("preset = '{}'", name.split('.').next().unwrap()));
+        play(&server, name, &recorded(name));
+    }
+}
+
+pub fn recorded(name: &str) -> String {
+    // The scheduled deletes must be ahead of the tests' clock.
+    outside(&format!("../sessions/{name}.txt")).unwrap().replace("2027-06-01", "2030-06-01")
+}
+
+/// Gives every frame of the session, as a registrar would log it.
+pub fn play(server: &Server, name: &str, recorded: &str) -> String {
+    let preset = name.split('.').next().unwrap();
+    let (mut sessions, mut given) = ([server.connect(), server.connect()], Given::default());
+    let mut log = sessions[0].greeting().xml.clone();
+    for part in recorded.split("=== ").skip(1) {
+        let (heading, frame) = part.split_once('\n').unwrap();
+        let (registrar, step) = heading.split_once(' ').unwrap();
+        if given.skips(preset, step) {
+            continue;
+        }
+        let frame = given.fill_in(frame.trim());
+        let (command, response) =
+            (Node::parse(&frame), sessions[usize::from(registrar == "ClientY")].send(&frame));
+        let now = server.now();
+        log += &format!("\n{now} {registrar} sent {frame}\n{now} {registrar} received {}", response.xml);
+        assert!(response.has("greeting") || response.code() < 2000, "{name}, {heading}: {}", response.xml);
+        let sent_id = command.descendants().into_iter().find(|it| it.name == "clTRID");
+        assert_eq!(
+            response.get("response").and_then(|it| it.children.last()?.get("clTRID")).map(|it| &it.text),
+            sent_id.map(|it| &it.text),
+            "{name}, {heading}"
+        );
+        given.note(&command, &response);
+        if step == "domain-create" {
+            server.advance("61d");
+        } else if given.is_transfer_pending && !recorded.contains("transfer-approve") {
+            server.advance("6d");
+            given.is_transfer_pending = false;
         }
     }
+    log
 }

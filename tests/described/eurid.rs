@@ -6,6 +6,7 @@ tests! {
     both:
         contacts_and_domains_have_eurids_shapes,
         a_code_is_issued_on_request_and_a_transfer_brings_contacts,
+        a_loaded_code_begins_its_lifetime_when_it_is_asked_for,
         a_held_transfer_says_why,
         a_delete_is_scheduled_quarantined_and_undone,
         each_notice_has_an_action_and_a_uuid;
@@ -109,6 +110,15 @@ fn a_code_is_issued_on_request_and_a_transfer_brings_contacts(store: Store) {
         "ClientY"
     );
     y.told([]);
+}
+
+fn a_loaded_code_begins_its_lifetime_when_it_is_asked_for(store: Store) {
+    let (server, mut x) = demo(store, "eurid");
+    let asked = x.extended("domain", "info", "example.eu", "", &own("authInfo-1.1", "info", "<request/>"));
+    assert_eq!(asked.value("domain:pw"), "demo-Domain-4hW8pR2v");
+    server.advance("40d");
+    assert_eq!(asked.value("authInfo:validUntil")[..10], server.now()[..10]);
+    assert!(!x.info("example.eu").has("domain:pw"));
 }
 
 fn a_held_transfer_says_why(store: Store) {

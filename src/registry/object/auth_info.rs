@@ -98,8 +98,13 @@ impl Flow<'_> {
     /// Gives a domain an authInfo of the server's making, unless it has one, or with `false` takes it away.
     pub async fn issue_auth_info(&mut self, key: &Key, is_wanted: bool) -> Result<Outcome> {
         let before: Domain = self.load_own(key).await?;
-        if before.auth_info.as_ref().map(|it| it.plain().is_some()) != is_wanted.then_some(true) {
-            let made = self.policy.for_object(key).auth_info.generate(random()?);
+        let rules = &self.policy.for_object(key).auth_info;
+        // One that was loaded, and not issued, has not begun its lifetime.
+        let lacks_end = is_wanted && !rules.lifetime.is_zero() && before.data.auth_info_until.is_none();
+        if lacks_end || before.auth_info.as_ref().map(|it| it.plain().is_some()) != is_wanted.then_some(true)
+        {
+            let held = before.auth_info.clone().filter(|it| it.plain().is_some());
+            let made = held.unwrap_or(rules.generate(random()?));
             let mut domain = before.clone();
             self.store_auth_info(&mut domain, is_wanted.then_some(made));
             self.replace(&before, &domain, Alteration::Update).await?;

@@ -7,6 +7,7 @@ tests! {
     once:
         a_report_groups_differences_and_names_the_key,
         masked_passwords_and_another_registrar_id_are_no_difference,
+        a_zone_that_the_preset_lacks_is_named,
         a_log_without_exchanges_is_an_error;
 }
 
@@ -43,6 +44,15 @@ fn masked_passwords_and_another_registrar_id_are_no_difference() {
     setup.write("epp.log", log.replace(LOGGED_PW, "***").replace("ClientX", "REG-4711"));
     let summary = compared(&setup, "epp.log", "plain")["summary"].take();
     assert_eq!(summary["agreed"], summary["exchanges"], "{summary}");
+}
+
+fn a_zone_that_the_preset_lacks_is_named() {
+    let server = Server::with(Store::Sqlite, "zones.wader = {}");
+    let mut x = Logger::new(&server);
+    x.domain("check", "a.wader", "").ok();
+    server.setup.write("epp.log", x.log);
+    let report = compared(&server.setup, "epp.log", "plain");
+    assert_eq!(column(&report["differences"], "mend"), ["zones.wader = {}"; 2]);
 }
 
 fn a_log_without_exchanges_is_an_error() {

@@ -58,6 +58,9 @@ pub fn mends(finding: &Finding, step: &Step, policy: &Policy) -> Vec<Mend> {
         place.split_once('[').map_or((&**place, ""), |(path, rest)| (path, rest.trim_end_matches(']')));
     let (parent, name) = path.rsplit_once('/').unwrap_or(("", path));
     let is_there = *aspect == Aspect::Missing;
+    if let Some(zone) = unserved_zone(step, policy).filter(|_| parent.starts_with("domain:cd")) {
+        return vec![below("zones", &zone, json!({}))];
+    }
     match (aspect, parent, name) {
         (Aspect::Code, ..) => of_code(finding, step, policy),
         (Aspect::UnknownMessage, ..) if place.contains("changeData") => {
@@ -155,6 +158,15 @@ pub fn mends(finding: &Finding, step: &Step, policy: &Policy) -> Vec<Mend> {
         }
         _ => omit(finding).into_iter().collect(),
     }
+}
+
+/// The zone of a name that the log has as available, and that the preset does not serve.
+fn unserved_zone(step: &Step, policy: &Policy) -> Option<String> {
+    let available = descendants(&step.answer.as_ref()?.root).into_iter().filter(|it| {
+        it.ns.prefix() == Some("domain") && matches!(it.attribute("avail").as_deref(), Some("1" | "true"))
+    });
+    let mut names = available.filter_map(|it| domain_name(&it.token()));
+    names.find(|name| policy.zone_of_domain(name).is_none()).map(|name| name.parent().to_string())
 }
 
 fn omit(Finding { aspect, place, .. }: &Finding) -> Option<Mend> {

@@ -1,7 +1,7 @@
 //! `epp-sandbox replay`
 
 use std::{
-    collections::HashSet,
+    collections::HashMap,
     fs::File,
     hash::{BuildHasher, RandomState},
     io::{BufRead, BufReader, BufWriter, Seek, Write},
@@ -55,6 +55,10 @@ fn identity(message: &Frame) -> String {
     xml::write(&root, &Styles::default())
 }
 
+fn is_one_frame(file: &str) -> bool {
+    file.to_lowercase().ends_with(".xml")
+}
+
 struct Spooled {
     /// A line for each message, with its place and its request.
     file: File,
@@ -65,10 +69,18 @@ struct Spooled {
 
 fn spool(Args { paths, apply, .. }: &Args) -> Result<Spooled> {
     let (mut log, mut file) = (Log::new(Source::list(paths)?), BufWriter::new(tempfile::tempfile()?));
-    let (hasher, mut seen, mut repeats) = (RandomState::new(), HashSet::new(), 0);
+    let (hasher, mut seen, mut repeats) = (RandomState::new(), HashMap::new(), 0);
+    let mut is_new = |message: &Frame| {
+        let whole = hasher.hash_one(xml::write(&message.root, &Styles::default()));
+        let earlier = seen.insert(hasher.hash_one(identity(message)), whole);
+        // A second delivery has another `svTRID`. An exact copy in a file of its own is meant to be sent again.
+        earlier.is_none_or(|it| it == whole && is_one_frame(&message.file))
+    };
+    let mut messages = 0;
     while let Some(exchange) = log.next_exchange()? {
         match exchange.message() {
-            Some(message) if seen.insert(hasher.hash_one(identity(message))) => {
+            Some(message) if is_new(message) => {
+                messages += 1;
                 let request = if *apply {
                     json!({"xml": message.xml, "apply": true})
                 } else {
@@ -82,15 +94,14 @@ fn spool(Args { paths, apply, .. }: &Args) -> Result<Spooled> {
     }
     let mut file = file.into_inner()?;
     file.rewind()?;
-    Ok(Spooled { file, messages: seen.len(), repeats, tally: log.tally })
+    Ok(Spooled { file, messages, repeats, tally: log.tally })
 }
 
 /// The whole log is read before any message is queued.
 pub fn run(args: &Args) -> Result<()> {
     let Spooled { file, messages: count, repeats, tally } = spool(args)?;
     // A log may have lost a frame and still be of use. A file of one frame is then of none.
-    let is_one_frame = |source: &Source| source.name.to_lowercase().ends_with(".xml");
-    if let Some((_, why)) = tally.wholly_damaged.iter().find(|(source, _)| is_one_frame(source)) {
+    if let Some((_, why)) = tally.wholly_damaged.iter().find(|(source, _)| is_one_frame(&source.name)) {
         return Err(Refused(why.clone()).into());
     }
     let (commands, others, damaged) = (tally.commands, tally.answers - count - repeats, tally.damaged);

@@ -10,13 +10,17 @@ use crate::harness::*;
 tests! {
     both:
         an_applied_log_leaves_the_objects_as_its_messages_say,
+        the_rfcs_examples_can_be_applied [Schemas],
         a_queued_message_can_be_dropped;
     once:
         each_sample_gives_its_messages [Schemas],
         a_log_is_read_from_gzip_and_from_standard_input,
         a_frame_that_is_cut_short_is_named_by_its_line,
         damaged_logs_never_crash_the_reader [Schemas],
-        a_fault_answers_with_a_captured_frame;
+        a_renamed_capture_in_a_folder_is_left_out,
+        poll_gets_past_a_message_that_it_cannot_read,
+        a_fault_answers_with_a_captured_frame,
+        a_faults_frame_can_have_several_results [Schemas];
 }
 
 fn message(id: u32, text: &str) -> String {
@@ -136,4 +140,49 @@ fn a_fault_answers_with_a_captured_frame() {
     assert_eq!((answer.code(), answer.value("result/msg")), (2400, "Back end busy"));
     assert!(!x.info("a.example").statuses().contains("pendingDelete"));
     server.refuse("/faults", json!({"type": "response"}), 422, "needs its frame");
+}
+
+fn a_faults_frame_can_have_several_results() {
+    let server = Server::start(Store::Sqlite);
+    let xml = String::from_utf8(sample("any-response.xml")).unwrap();
+    server.post("/faults", json!({"type": "response", "command": "host", "xml": xml}));
+    let answer =
+        server.x().command(&(object_command("host", "info", "ns1.far.net", "") + "<clTRID>Mine-1</clTRID>"));
+    assert_eq!((answer.values("result@code"), answer.value("clTRID")), (vec!["2303", "2306"], "Mine-1"));
+}
+
+fn the_rfcs_examples_can_be_applied(store: Store) {
+    let server = Server::start(store);
+    let apply = |number: u32| {
+        server.setup.write("rfc.xml", example(&format!("rfc8590-0{number}-poll-response")));
+        server.cli("replay rfc.xml --apply").ok();
+    };
+    let mut x = server.x();
+    apply(1);
+    // The examples have no name servers, which RFC 5731 §2.3 calls inactive.
+    assert_eq!(x.info("domain.example").statuses(), "inactive");
+    apply(2);
+    assert_eq!(x.info("domain.example").statuses().replace("inactive", "").trim(), LOCKS);
+    apply(4);
+    x.domain("info", "domain.example", "").is(2303);
+}
+
+fn a_renamed_capture_in_a_folder_is_left_out() {
+    let server = Server::start(Store::Sqlite);
+    server.setup.write("saved/a.xml", message(1, "One").repeat(2));
+    for (id, name) in (2..).zip(["a.xml.1", "a.xml.bak", "a.xml~", "b.log", ".c.xml"]) {
+        server.setup.write(&format!("saved/{name}"), message(id, name));
+    }
+    server.cli("replay saved").ok();
+    assert_eq!(polled_texts(&server), ["One", "a.xml.1", "b.log"]);
+}
+
+fn poll_gets_past_a_message_that_it_cannot_read() {
+    let server = Server::start(Store::Sqlite);
+    let deep = format!("{}{}", "<z:a xmlns:z='urn:z'>".repeat(40), "</z:a>".repeat(40));
+    server.post("/registrars/ClientX/messages", json!({"xml": message(1, &deep)}));
+    server.profile("ClientX", json!({"quirks": ["undeclared-prefix"]}));
+    server.post("/domains", json!({"name": "a.example", "registrar": "ClientX"}));
+    assert_has(server.cli("poll").ok(), "2 messages for ClientX");
+    assert!(items(&server.queue("ClientX")).is_empty());
 }

@@ -71,21 +71,21 @@ fn spool(Args { paths, apply, .. }: &Args) -> Result<Spooled> {
     let (mut log, mut file) = (Log::new(Source::list(paths)?), BufWriter::new(tempfile::tempfile()?));
     let (hasher, mut seen, mut repeats) = (RandomState::new(), HashMap::new(), 0);
     let mut is_new = |message: &Frame| {
-        let whole = hasher.hash_one(xml::write(&message.root, &Styles::default()));
-        let earlier = seen.insert(hasher.hash_one(identity(message)), whole);
+        let copy = (hasher.hash_one(&message.xml), message.file.clone());
         // A second delivery has another `svTRID`. An exact copy in a file of its own is meant to be sent again.
-        earlier.is_none_or(|it| it == whole && is_one_frame(&message.file))
+        let is_meant = |(text, file): &(u64, _)| *text == copy.0 && *file != copy.1 && is_one_frame(&copy.1);
+        seen.insert(hasher.hash_one(identity(message)), copy.clone()).is_none_or(|it| is_meant(&it))
     };
     let mut messages = 0;
     while let Some(exchange) = log.next_exchange()? {
         match exchange.message() {
             Some(message) if is_new(message) => {
                 messages += 1;
-                let request = if *apply {
-                    json!({"xml": message.xml, "apply": true})
-                } else {
-                    json!({"xml": message.xml})
-                };
+                let mut request = json!({"xml": message.xml});
+                // A server of an earlier release does not know the field.
+                if *apply {
+                    request["apply"] = true.into();
+                }
                 writeln!(file, "{}", json!([message.place(), request]))?
             }
             Some(_) => repeats += 1,

@@ -18,8 +18,17 @@ pub struct Source {
     pub path: Option<PathBuf>,
 }
 
+/// A hidden file, or a capture that was renamed, as `a.xml.bak` was. `a.xml.1` and `a.xml.gz` are rotated logs.
+fn is_set_aside(name: &str) -> bool {
+    let name = name.to_lowercase();
+    let ending = name.rsplit_once(".xml").map_or("", |(_, ending)| ending);
+    let is_rotated = |ending: &str| !ending.contains(|c: char| c.is_alphabetic() || c == '~');
+    let rest = [".gz", ".log", ".txt"].into_iter().fold(ending.to_owned(), |rest, it| rest.replace(it, ""));
+    name.starts_with('.') || !is_rotated(&rest)
+}
+
 impl Source {
-    /// A folder stands for its files that are not hidden, in the order of their names. `-` is standard input.
+    /// A folder stands for its files in the order of their names, but for those set aside. `-` is standard input.
     pub fn list(paths: &[PathBuf]) -> io::Result<Vec<Self>> {
         let mut sources = Vec::new();
         for path in paths {
@@ -32,7 +41,7 @@ impl Source {
                 let entries = path.read_dir().map_err(naming)?.map(|entry| Ok(entry?.path()));
                 let mut files: Vec<PathBuf> = entries.collect::<io::Result<_>>().map_err(naming)?;
                 files.retain(|file| {
-                    file.is_file() && !file.file_name().unwrap_or_default().to_string_lossy().starts_with('.')
+                    file.is_file() && !is_set_aside(&file.file_name().unwrap_or_default().to_string_lossy())
                 });
                 files.sort();
                 sources.extend(files.iter().map(|file| Self::file(file)));

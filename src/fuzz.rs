@@ -1,4 +1,4 @@
-//! What the targets in `.fuzz/` run. Each function panics if a promise of the wire layer is broken.
+//! What the targets in `.fuzz/` run. Each function panics if a promise of the wire layer or the log reader is broken.
 
 use bytes::BytesMut;
 use tokio_util::codec::Decoder as _;
@@ -9,6 +9,7 @@ use crate::{
         frame::{self, FrameCodec},
         mask_frame, xml,
     },
+    files::log::{Frame, Scanner},
     model::{
         registrar::{Input, Profile, UnknownServices},
         value::text::{ClientId, Literal, TrId},
@@ -64,5 +65,21 @@ pub fn decoder(frame: &[u8]) {
         let shows =
             |it: &xml::Element| it.name == "pw" && !it.text.chars().all(|c| c == '*' || c.is_whitespace());
         assert_eq!(masked.find(&shows), None);
+    }
+}
+
+/// A log gives the same frames however it is divided into reads, and each is read or refused with its line.
+pub fn log(log: &[u8]) {
+    let frames = |read_size: usize| {
+        let mut scanner = Scanner::reading(log, read_size as u64);
+        Vec::from_iter(std::iter::from_fn(|| scanner.next_frame().ok().flatten()))
+    };
+    let at_once = frames(log.len() + 1);
+    assert_eq!(frames(1 + log.len() % 97), at_once);
+    for found in &at_once {
+        match Frame::read(&"log".into(), found) {
+            Ok(frame) => drop((frame.stamp(), frame.cl_trid(), mask_frame(frame.xml.as_bytes()))),
+            Err(why) => assert!(why.starts_with("log: line "), "{why}"),
+        }
     }
 }

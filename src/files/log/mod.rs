@@ -6,6 +6,8 @@ mod scan;
 mod source;
 mod unwrap;
 
+#[cfg(fuzzing)]
+pub use self::scan::Scanner;
 pub use self::{
     frame::Frame,
     pair::{Exchange, Log, Tally},

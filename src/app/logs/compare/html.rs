@@ -2,12 +2,12 @@
 
 use maud::{Markup, html};
 
-use super::report::{Difference, Report};
+use super::report::{Difference, Report, is_marked};
 use crate::conformance::page;
 
 fn frame(own: &str, other: &str) -> Markup {
     html! {
-        pre { @for line in own.lines() { @if other.lines().any(|it| it == line) { (line) } @else { mark { (line) } } "\n" } }
+        pre { @for line in own.lines() { @if is_marked(line, other) { mark { (line) } } @else { (line) } "\n" } }
     }
 }
 

@@ -240,12 +240,16 @@ impl Difference {
     }
 }
 
-/// A line that the other frame lacks is marked.
+/// Whether the other frame lacks a line. The server's transaction ids must differ, and are not marked.
+pub fn is_marked(line: &str, other: &str) -> bool {
+    !line.contains("svTRID>") && other.lines().all(|it| it != line)
+}
+
 fn side_by_side(logged: &str, preset: &str) -> String {
     const WIDTH: usize = 72;
     let cells = |own: &str, other: &str| -> Vec<String> {
         let cut = |line: &str| {
-            let mark = if other.lines().any(|it| it == line) { ' ' } else { '*' };
+            let mark = if is_marked(line, other) { '*' } else { ' ' };
             let signs: Vec<char> = line.chars().collect();
             signs.chunks(WIDTH).map(|part| format!("{mark} {}", String::from_iter(part))).collect::<Vec<_>>()
         };

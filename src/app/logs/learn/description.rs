@@ -7,7 +7,7 @@ use super::{
     privacy::Private,
     services::Prefixes,
     shape::{Shape, field_name},
-    survey::{Sample, Survey, extensions_of, is_own},
+    survey::{Sample, Survey, extensions_of, is_own, shows_auth_info},
     template::Templater,
 };
 use crate::{
@@ -21,6 +21,9 @@ use crate::{
     epp::{observe::key_of, xml::Element},
     model::value::key::Key,
 };
+
+/// With fewer, it may be chance that none has an authInfo.
+const ENOUGH_INFOS: usize = 5;
 
 /// Entries that stand or fall together.
 pub struct Proposal {
@@ -88,6 +91,8 @@ impl Describer<'_> {
                 )
             };
             let (mut whole, mut entries, mut optional) = (Shape::default(), Vec::new(), Vec::new());
+            // One field alone would bring an info's element, and with it the lack of all the others.
+            let mut together = Vec::new();
             // An info has the fields in the order in which they are declared.
             places.get("info").into_iter().chain(places.values()).for_each(|it| whole.join(&it.shape));
             for (place, placed) in places {
@@ -111,18 +116,31 @@ impl Describer<'_> {
                     entries: vec![Entry::new(&[&key[..], &[own]].concat(), value, why)],
                     mends: Some(stem(family) + ":"),
                 };
-                optional.extend(match found().find(|(place, _)| *place == "info") {
-                    Some((_, shown)) => shown.unsent(&whole.parts[part], self.private).map(|(own, value)| {
-                        further(own, value, &format!("an info has {name} also where no command sent it"))
-                    }),
-                    None => Some(further(
+                let why = format!("an info has {name} also where no command sent it");
+                match found().find(|(place, _)| *place == "info") {
+                    Some((_, shown)) => {
+                        let ways = shown.unsent(&whole.parts[part], self.private);
+                        if shown.seen == places["info"].shape.seen {
+                            together.extend(
+                                ways.last()
+                                    .cloned()
+                                    .into_iter()
+                                    .flat_map(|(own, value)| further(own, value, &why).entries),
+                            );
+                        }
+                        optional.extend(ways.into_iter().map(|(own, value)| further(own, value, &why)))
+                    }
+                    None => optional.push(further(
                         "only",
                         json!(["create", "update", "renew", "transfer"]),
                         "no info has it",
                     )),
-                });
+                }
             }
             proposals.push(Proposal { entries, mends: None });
+            proposals.extend(
+                (together.len() > 1).then(|| Proposal { entries: together, mends: Some(stem(family) + ":") }),
+            );
             proposals.extend(optional);
         }
         proposals
@@ -198,6 +216,25 @@ impl Describer<'_> {
                 "pending": (step.code() == Some(1001)).then_some(true),
             });
             let id = slug(&format!("{prefix} {path}"));
+            let (id, asked) = (format!("{id}-{}", slug(command)), self.survey.auth_info);
+            if shows_auth_info(&answer.root) && asked.plain_infos >= ENOUGH_INFOS && asked.shown_unasked == 0
+            {
+                let mut entry = entry.clone();
+                let added = extensions_of(&answer.root)
+                    .iter()
+                    .filter(|it| without_version(it.ns.uri()) == without_version(uri));
+                (entry["run"], entry["extension"]) = ("issue-auth-info".into(), json!(templater.all(added)));
+                let evidence = format!(
+                    "only this command's answer has an authInfo, and none of {} plain infos",
+                    asked.plain_infos
+                );
+                let entries = vec![
+                    Entry::new(&["policy", "auth_info", "source"], "on-request", &evidence),
+                    Entry::new(&["commands", &id], without_nulls(entry), &evidence),
+                ];
+                proposals.push(Proposal { entries, mends: None });
+                continue;
+            }
             let operations: &[&str] = match step.is_query() {
                 true => &["", "issue-auth-info"],
                 false => &["", "restore", "schedule-delete", "cancel-delete", "delete"],
@@ -208,11 +245,7 @@ impl Describer<'_> {
                 let evidence = format!(
                     "seen in {count} commands; what it runs is a guess that fits the answers after it"
                 );
-                let entries = vec![Entry::new(
-                    &["commands", &format!("{id}-{}", slug(command))],
-                    without_nulls(entry),
-                    evidence,
-                )];
+                let entries = vec![Entry::new(&["commands", &id], without_nulls(entry), evidence)];
                 proposals.push(Proposal {
                     entries,
                     mends: Some(if step.is_query() || run.is_empty() {

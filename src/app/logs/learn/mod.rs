@@ -100,7 +100,8 @@ pub async fn learn(sources: &[Source], base: Option<&str>, progress: impl FnMut(
         let mut all = proposals.iter().filter(is_wanted).map(|it| it.entries.clone()).chain(mended);
         // What did not help may do so once more commands get their right code.
         let stage = score(&report).0;
-        let Some(entries) = all.find(|it| tried.insert((stage, it[0].key.clone(), it[0].value.to_string())))
+        let Some(entries) =
+            all.find(|it| tried.insert((stage, it.len(), it[0].key.clone(), it[0].value.to_string())))
         else {
             break;
         };

@@ -14,7 +14,7 @@ const BITS: usize = 1 << 27;
 const LONGEST: usize = 8;
 /// What names of companies and roles are made of, and registries' own texts too.
 const COMMON: &str = "domain domains name the and for registry registrar contact admin administrator owner host \
-    transfer account customer service services support company example test";
+    transfer account customer service services support company example test true false";
 
 pub struct Private(Vec<u64>);
 

@@ -11,6 +11,12 @@ const MAX_PARTS: usize = 100;
 const MAX_VALUES: usize = 8;
 const MAX_DEPTH: usize = 6;
 
+/// What a time in an info could be, and when it is there.
+const TIMES: [(&str, &str); 3] =
+    [("rgp_ends | items | map('last') | min", " if rgp_ends"), ("expires_at", ""), ("created_at", "")];
+/// What a small number could be: the years that a domain can still be renewed for.
+const YEARS_LEFT: &str = "years_between(expires_at, now | plus('10y'))";
+
 #[derive(Clone, Default)]
 pub struct Shape {
     /// How many of its parents had it.
@@ -48,6 +54,13 @@ impl Shape {
             element.children.iter().enumerate().filter(|(_, it)| it.ns == element.ns && depth < MAX_DEPTH)
         {
             let is_again = element.children[..place].iter().any(|it| it.name == child.name);
+            // An element that only some frames have keeps its place among the others.
+            let next = element.children[place..].iter().find_map(|it| self.parts.get_index_of(&*it.name));
+            if let Some(next) =
+                next.filter(|_| !self.parts.contains_key(&*child.name) && self.parts.len() < MAX_PARTS)
+            {
+                self.parts.shift_insert(next, child.name.to_string(), Self::default());
+            }
             if let Some(part) = self.part(child.name.to_string()) {
                 (part.seen, part.is_repeated) =
                     (part.seen + usize::from(!is_again), part.is_repeated || is_again);
@@ -107,13 +120,19 @@ impl Shape {
         field
     }
 
-    /// The key and value that give a field to an object whose create did not send it.
-    pub fn unsent(&self, whole: &Self, private: &Private) -> Option<(&'static str, Value)> {
-        match self.usual() {
-            Some(date) if whole.parts.is_empty() && time_of(date).is_some() => {
-                Some(("computed", if date.len() == 10 { "created_at | date" } else { "created_at" }.into()))
+    /// Keys and values that could give a field to an object whose create did not send it. The likeliest is last.
+    pub fn unsent(&self, whole: &Self, private: &Private) -> Vec<(&'static str, Value)> {
+        let computed = |expression: String| ("computed", Value::from(expression));
+        let default = self.value(whole, private).map(|value| ("default", value));
+        match self.usual().filter(|_| whole.parts.is_empty()) {
+            Some(date) if time_of(date).is_some() => {
+                let form = if date.len() == 10 { " | date" } else { "" };
+                TIMES.map(|(time, condition)| computed(format!("{time}{form}{condition}"))).into()
             }
-            _ => self.value(whole, private).map(|value| ("default", value)),
+            Some(number) if number.parse::<u8>().is_ok() => {
+                default.into_iter().chain([computed(YEARS_LEFT.into())]).collect()
+            }
+            _ => Vec::from_iter(default),
         }
     }
 

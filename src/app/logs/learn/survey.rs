@@ -39,9 +39,17 @@ pub struct Placed {
     pub shape: Shape,
 }
 
+/// Of the domain infos with no extension of the registry's own.
+#[derive(Clone, Copy, Default)]
+pub struct AuthInfoSeen {
+    pub plain_infos: usize,
+    pub shown_unasked: usize,
+}
+
 #[derive(Default)]
 pub struct Survey {
     pub exchanges: usize,
+    pub auth_info: AuthInfoSeen,
     /// The successful commands by their labels.
     pub commands: IndexMap<String, usize>,
     /// The last one, and how many there were.
@@ -62,6 +70,10 @@ pub struct Survey {
 
 pub fn is_own(element: &Element) -> bool {
     element.ns.known().is_none() && ![EPP_URI, ""].contains(&element.ns.uri())
+}
+
+pub fn shows_auth_info(answer: &Element) -> bool {
+    data_of(answer).is_some_and(|data| data.get("authInfo").is_some())
 }
 
 pub fn extensions_of(frame: &Element) -> &[Element] {
@@ -146,7 +158,19 @@ impl Survey {
             count(&mut self.commands, step.label.clone(), || 0).into_iter().for_each(|it| *it += 1);
             self.add_command(step, command);
         }
-        for element in extensions_of(answer).iter().filter(|it| is_own(it)) {
+        let asked: Vec<&str> = command
+            .map_or(&[][..], extensions_of)
+            .iter()
+            .filter(|it| is_own(it))
+            .map(|it| it.ns.uri())
+            .collect();
+        if step.label == "domain:info" && command.is_some() && asked.is_empty() {
+            self.auth_info.plain_infos += 1;
+            self.auth_info.shown_unasked += usize::from(shows_auth_info(answer));
+        }
+        // What comes with an authInfo that was asked for belongs to that command, and not to the object.
+        let is_of_command = |it: &Element| shows_auth_info(answer) && asked.contains(&it.ns.uri());
+        for element in extensions_of(answer).iter().filter(|it| is_own(it) && !is_of_command(it)) {
             match data_of(answer).filter(|it| it.name == "infData").and_then(kind_of) {
                 Some(kind) => self.place(element, kind, "info", holder(element, element.name.to_string())),
                 None => sample(

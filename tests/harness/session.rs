@@ -81,19 +81,7 @@ impl Dial {
     #[track_caller]
     pub fn login_as_offered(&self, id: &str) -> Session {
         let mut session = self.connect();
-        let list = |tag| {
-            session
-                .greeting()
-                .values(tag)
-                .iter()
-                .map(|uri| format!("<{tag}>{uri}</{tag}>"))
-                .collect::<String>()
-        };
-        let services =
-            format!("<svcs>{}<svcExtension>{}</svcExtension></svcs></login>", list("objURI"), list("extURI"));
-        let login =
-            Session::login_command(id, if id == "ClientY" { "bar-FOO2" } else { "foo-BAR2" }, "domain");
-        session.command(&format!("{}{services}", login.split("<svcs>").next().unwrap())).ok();
+        session.command(&session.login_command_as_offered(id)).ok();
         session
     }
 }
@@ -201,6 +189,16 @@ impl Session {
              <lang>en</lang></options>\
              <svcs>{objects}{extensions}</svcs></login>"
         )
+    }
+
+    pub fn login_command_as_offered(&self, id: &str) -> String {
+        let list = |tag| {
+            self.greeting().values(tag).iter().map(|uri| format!("<{tag}>{uri}</{tag}>")).collect::<String>()
+        };
+        let services =
+            format!("<svcs>{}<svcExtension>{}</svcExtension></svcs></login>", list("objURI"), list("extURI"));
+        let login = Self::login_command(id, if id == "ClientY" { "bar-FOO2" } else { "foo-BAR2" }, "domain");
+        format!("{}{services}", login.split("<svcs>").next().unwrap())
     }
 
     #[track_caller]

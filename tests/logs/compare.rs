@@ -8,6 +8,7 @@ tests! {
         a_report_groups_differences_and_names_the_key,
         masked_passwords_and_another_registrar_id_are_no_difference,
         a_zone_that_the_preset_lacks_is_named,
+        a_refusal_without_a_reason_is_mended_by_its_key,
         a_log_without_exchanges_is_an_error;
 }
 
@@ -53,6 +54,16 @@ fn a_zone_that_the_preset_lacks_is_named() {
     server.setup.write("epp.log", x.log);
     let report = compared(&server.setup, "epp.log", "plain");
     assert_eq!(column(&report["differences"], "mend"), ["zones.wader = {}"; 2]);
+}
+
+fn a_refusal_without_a_reason_is_mended_by_its_key() {
+    let server = Server::with(Store::Sqlite, "dialect.explain_refusals = false");
+    let mut x = Logger::new(&server);
+    let refusal = x.domain("info", "a.example", "");
+    assert_eq!((refusal.code(), refusal.has("extValue")), (2303, false));
+    server.setup.write("epp.log", x.log);
+    let report = compared(&server.setup, "epp.log", "plain");
+    assert_eq!(column(&report["differences"], "mend"), ["dialect.explain_refusals = false"]);
 }
 
 fn a_log_without_exchanges_is_an_error() {

@@ -28,8 +28,7 @@ fn every_preset_agrees_with_its_own_log_and_can_be_learned_from_it() {
             assert!(!learned.contains(private), "{private} is in {learned}");
         }
         let report = compared(&setup, "second.log", "learned.toml");
-        // EURid's second session is another client's, with commands and a version that the first never shows.
-        assert!(share(&report) >= if preset == "eurid" { 0.7 } else { 0.9 }, "{preset}: {report:#}");
+        assert!(share(&report) >= 0.9, "{preset}: {report:#}");
 
         let other = compared(&setup, "second.log", if preset == "plain" { "switch" } else { "plain" });
         assert!(!items(&other["differences"]).is_empty() && share(&other) + 0.3 < share(&report), "{preset}");

@@ -1,5 +1,7 @@
 //! Logs of sessions with a preset, as a registrar's client would write them.
 
+use rand::{RngExt, SeedableRng, rngs::Xoshiro256PlusPlus, seq::IndexedRandom};
+
 use crate::{
     described::sessions::{play, recorded},
     harness::*,
@@ -34,6 +36,14 @@ impl<'a> Logger<'a> {
     pub fn new(server: &'a Server) -> Self {
         let session = server.login_as_offered("ClientX");
         Self { server, log: session.greeting().xml.clone(), session, count: 0 }
+    }
+
+    fn with_login(server: &'a Server) -> Self {
+        let session = server.connect();
+        let (login, log) = (session.login_command_as_offered("ClientX"), session.greeting().xml.clone());
+        let mut logger = Self { server, log, session, count: 0 };
+        logger.command(&login).ok();
+        logger
     }
 
     pub fn command(&mut self, command: &str) -> Response {
@@ -108,18 +118,48 @@ fn of_own_commands(server: &Server, zone: &str, label: &str, period: u32) -> Str
     x.log
 }
 
-/// The recorded client's session if the registry asks for its own extensions. `label` varies it.
-pub fn session(preset: &str, zone: &str, label: &str, period: u32) -> String {
+/// A day's work on domains that the log never creates. The seed chooses the commands and their order.
+fn at_random(server: &Server, zone: &str, label: &str, seed: u32) -> String {
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed.into());
+    let names = ["a", "b", "c", "free"].map(|part| format!("{label}-{part}.{zone}"));
+    server.load_domains(&[&names[0], &names[1], &names[2]]);
+    let mut x = Logger::with_login(server);
+    for _ in 0..24 {
+        let name = names.choose(&mut rng).unwrap();
+        let info = x.domain("info", name, "");
+        match (rng.random_range(0..6), info.values("domain:exDate").first()) {
+            (0, Some(expiry)) => drop(x.domain(
+                "renew",
+                name,
+                &format!("<curExpDate>{}</curExpDate>{}", &expiry[..10], years(1)),
+            )),
+            (1, Some(_)) => {
+                drop(x.domain("update", name, &chg(&format!("<authInfo><pw>{LOGGED_PW}</pw></authInfo>"))))
+            }
+            (2, _) => x.drain(),
+            (3, _) => server.advance("1h"),
+            _ => drop(x.domain("check", name, &format!("<name>other-{name}</name>"))),
+        }
+    }
+    x.log
+}
+
+/// The recorded client's session if the registry asks for its own extensions, and then commands at random.
+/// `label` and `number` vary it.
+pub fn session(preset: &str, zone: &str, label: &str, number: u32) -> String {
     let config = if preset == "plain" { String::new() } else { format!("preset = '{preset}'") };
     let server = Server::with(Store::Sqlite, &config);
-    if matches!(preset, "plain" | "verisign" | "switch" | "google" | "centralnic" | "nominet") {
-        return of_own_commands(&server, zone, label, period);
-    }
-    let client = if preset == "eurid" && period > 1 { "metaregistrar" } else { "netdri" };
-    let name = format!("{preset}.{client}");
-    let recorded = recorded(&name);
-    let domain = recorded.split("<domain:name>").nth(1).unwrap().split('<').next().unwrap();
-    play(&server, &name, &recorded.replace(domain, &format!("{label}-{domain}")))
+    let scripted = if matches!(preset, "plain" | "verisign" | "switch" | "google" | "centralnic" | "nominet")
+    {
+        of_own_commands(&server, zone, label, number)
+    } else {
+        let client = if preset == "eurid" && number > 1 { "metaregistrar" } else { "netdri" };
+        let name = format!("{preset}.{client}");
+        let recorded = recorded(&name);
+        let domain = recorded.split("<domain:name>").nth(1).unwrap().split('<').next().unwrap();
+        play(&server, &name, &recorded.replace(domain, &format!("{label}-{domain}")))
+    };
+    scripted + "\n" + &at_random(&server, zone, label, number)
 }
 
 /// The report of `compare --json`, whatever its verdict.

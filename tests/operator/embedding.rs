@@ -12,6 +12,7 @@ tests! {
         every_typed_action_works,
         it_can_be_used_from_async_tests,
         it_replays_waits_and_searches,
+        it_applies_and_drops_a_capture,
         it_soaks_and_reconciles,
         the_pytest_example_passes [PythonTools];
 }
@@ -105,6 +106,16 @@ fn it_replays_waits_and_searches() {
         sandbox.wait_drained("ClientX", minute).unwrap();
     });
     assert_eq!(sandbox.delivery(&id).unwrap(), Delivery::Acked);
+}
+
+fn it_applies_and_drops_a_capture() {
+    let source = Server::start(Store::Sqlite);
+    source.post("/domains", json!({"name": "a.example", "registrar": "ClientX"}));
+    let sandbox = Sandbox::with_config("clock = { start = 2030-01-01 }").unwrap();
+    let message = sandbox.replay_and_apply("ClientX", &source.x().poll().xml).unwrap();
+    sandbox.drop_message(&message.id).unwrap();
+    assert_eq!(sandbox.queue("ClientX").unwrap(), []);
+    assert_eq!(sandbox.create_domain("a.example", "ClientX").unwrap_err().status(), Some(409));
 }
 
 fn it_soaks_and_reconciles() {

@@ -226,6 +226,9 @@ def follows_changes_and_keeps_a_form(page):
     page.keyboard.type("a ticket</msg></msgQ></response></epp>")
     page.get_by_role("button", name="Replay it").click()
     expect(page.locator("h2", has_text="From a ticket")).to_contain_text("replayed")
+    page.get_by_text("XML of message").last.click()
+    page.get_by_role("button", name="Drop message").last.click()
+    expect(page.locator("h2", has_text="From a ticket")).to_have_count(0)
 
     visit(page, "accounts/ClientZ")
     expect(page.locator("tbody tr")).to_contain_text("12.50")

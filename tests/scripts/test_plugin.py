@@ -90,3 +90,15 @@ def test_a_running_server_gives_each_test_a_registry_and_is_left_as_it_was(pytes
         result.assert_outcomes(passed=4)
         assert [it["name"] for it in shared.call("GET", "/registries")["items"]] == ["default"]
         assert shared.call("GET", "/domains/domain.example")["statuses"] == ["ok"]
+
+
+def test_a_capture_can_be_applied_and_dropped():
+    with serve() as sandbox:
+        locked = sandbox.domain("domain.example", "lock")[-1]
+        xml = sandbox.call("GET", f"/messages/{locked['id']}")["xml"]
+        sandbox.reset()
+
+        sandbox.drop_message(sandbox.replay(xml, apply=True)["id"])
+
+        assert sandbox.queue() == []
+        assert "serverUpdateProhibited" in sandbox.call("GET", "/domains/domain.example")["statuses"]

@@ -133,6 +133,7 @@ fn transfer(data: &Element) -> Option<Transfer> {
     let requested_at = time(data, "reDate")?;
     let (gaining, acting): (ClientId, Option<ClientId>) = (value(data, "reID")?, value(data, "acID"));
     Some(Transfer {
+        answer_at: None,
         status: word(data.get("trStatus")?.token())?,
         losing: acting.unwrap_or(gaining.clone()),
         gaining,

@@ -11,6 +11,7 @@ use super::{
         auth::Password,
         shape::nullable,
         text::{ClientId, Invalid, checked_text},
+        time::{Span, Time},
     },
     wire::{Quirks, Styles},
 };
@@ -61,6 +62,19 @@ pub struct Profile {
     pub last_ack_msgq: bool,
     pub wire: Styles,
     pub quirks: Quirks,
+    /// What the sandbox does, in this registrar's name, with a request to transfer one of its objects away.
+    pub on_transfer: OnTransfer,
+    /// How long after the request it does so, on the sandbox clock.
+    pub answer_after: Span,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum OnTransfer {
+    #[default]
+    Ignore,
+    Approve,
+    Reject,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -89,6 +103,8 @@ pub struct ProfilePatch {
     pub last_ack_msgq: Option<bool>,
     pub wire: Option<Styles>,
     pub quirks: Option<Quirks>,
+    pub on_transfer: Option<OnTransfer>,
+    pub answer_after: Option<Span>,
 }
 
 impl Profile {
@@ -100,7 +116,14 @@ impl Profile {
             last_ack_msgq: patch.last_ack_msgq.unwrap_or(self.last_ack_msgq),
             wire: patch.wire.clone().unwrap_or(self.wire),
             quirks: patch.quirks.clone().unwrap_or(self.quirks),
+            on_transfer: patch.on_transfer.unwrap_or(self.on_transfer),
+            answer_after: patch.answer_after.unwrap_or(self.answer_after),
         }
+    }
+
+    /// When a transfer request of this time is answered, if it is.
+    pub fn answer_time(&self, requested_at: Time) -> Option<Time> {
+        (self.on_transfer != OnTransfer::Ignore).then(|| requested_at.plus(self.answer_after))
     }
 }
 

@@ -94,7 +94,7 @@ impl Registry {
                     client_cert_sha256: patch.client_cert_sha256.unwrap_or(held.client_cert_sha256),
                     profile: held.profile.patched(&patch.profile),
                 };
-                flow.tx.put_registrar(&registrar).await?;
+                flow.store_registrar(&registrar).await?;
                 let funds = match patch.account {
                     Some(asked) => flow.set_account(&registrar.id, asked.as_ref()).await?,
                     None => account(flow.tx, &registrar.id).await?.shown(),
@@ -199,6 +199,6 @@ impl Flow<'_> {
                 .field("id")
                 .into());
         }
-        Ok(self.tx.put_registrar(registrar).await?)
+        self.store_registrar(registrar).await
     }
 }

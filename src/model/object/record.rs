@@ -119,6 +119,7 @@ pub struct Deletion {
 pub enum Event {
     GraceEnd,
     AuthInfoExpiry,
+    TransferAnswer,
     TransferApproval,
     ReviewEnd,
     ScheduledDelete,
@@ -235,7 +236,8 @@ impl<T: Data> Object<T> {
             return Some((deletion.until, event));
         }
         let approval = self.pending_transfer().map(|it| (it.action_at, Event::TransferApproval));
-        approval.into_iter().chain(T::next_event(self, policy)).min()
+        let answer = self.pending_transfer().and_then(|it| Some((it.answer_at?, Event::TransferAnswer)));
+        approval.into_iter().chain(answer).chain(T::next_event(self, policy)).min()
     }
 
     /// When a host or contact that no domain uses is purged, if the policy purges it at all.

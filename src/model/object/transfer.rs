@@ -56,6 +56,9 @@ pub struct Transfer {
     pub expires_at: Option<Time>,
     /// The gaining registrar's request, for the panData at the end.
     pub command: Option<TrId>,
+    /// When the sandbox answers a pending transfer as the losing registrar.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub answer_at: Option<Time>,
 }
 
 impl Transfer {

@@ -27,6 +27,7 @@ impl Flow<'_> {
             .as_domain()
             .map_or(&self.policy.defaults, |domain| self.policy.for_domain(&domain.name));
         let phase = match event {
+            Event::TransferAnswer => return self.answer_transfer(object).await,
             Event::TransferApproval => {
                 self.because("Transfer not answered in time");
                 return self.transfer::<T>(&key, TransferCommand::default()).await.map(drop);

@@ -8,3 +8,4 @@ pub mod lifecycle;
 pub mod lock;
 pub mod observed;
 pub mod transfer;
+mod transfer_answer;

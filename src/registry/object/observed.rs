@@ -201,6 +201,7 @@ impl Flow<'_> {
                 months: 0,
                 expires_at: None,
                 command: None,
+                answer_at: None,
             });
         }
         // A status that stays keeps the lock that holds it.

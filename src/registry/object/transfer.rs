@@ -58,6 +58,9 @@ impl Flow<'_> {
                 let charge = (name, Billed::Transfer, transfer.months);
                 self.promise(&transfer.gaining, Purpose::Transfer(name), charge).await?;
             }
+            let losing = self.tx.registrar(&transfer.losing).await?;
+            let answer_at = losing.and_then(|(losing, _)| losing.profile.answer_time(self.now));
+            let transfer = Transfer { answer_at, ..transfer };
             let requested = Object { transfer: Some(transfer.clone()), ..object.clone() };
             self.replace(&object, &requested, Alteration::Transfer(op)).await?;
             self.tell_parties(key, &transfer).await?;
@@ -109,6 +112,7 @@ impl Flow<'_> {
             months: 0,
             expires_at: None,
             command: None,
+            answer_at: None,
         };
         self.end_transfer(domain, transfer, TransferOp::Approve).await.map(|_| Outcome::Done)
     }
@@ -172,6 +176,7 @@ impl Flow<'_> {
             expires_at: expiry_after(object, months, &self.policy, self.now),
             command: (self.by_registrar() && self.policy.registry.transfer_pan_data)
                 .then(|| self.actor.trid.clone()),
+            answer_at: None,
         })
     }
 
@@ -237,7 +242,7 @@ impl Flow<'_> {
     ) -> Result<(Object<T>, Transfer)> {
         let mut object = before.clone();
         let mut hosts: Vec<Host> = Vec::new();
-        (transfer.action_at, transfer.expires_at) = (self.now, None);
+        (transfer.action_at, transfer.expires_at, transfer.answer_at) = (self.now, None, None);
         if let (Key::Domain(name), Some(_)) = (before.key(), before.pending_transfer()) {
             self.release_funds(Purpose::Transfer(&name)).await?;
         }

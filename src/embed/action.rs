@@ -107,6 +107,17 @@ impl Action {
         self.with("case", json!({"type": "udrp", "id": id}))
     }
 
+    /// Runs a transfer's step as this registrar's own command, with the same rules, charges and messages.
+    pub fn as_registrar(mut self, id: &str) -> Self {
+        self.fields.as_object_mut().and_then(|fields| fields.remove("to"));
+        self.with("as", id)
+    }
+
+    /// The authInfo that a request [`as_registrar`](Self::as_registrar) shows.
+    pub fn auth_info(self, auth_info: &str) -> Self {
+        self.with("auth_info", auth_info)
+    }
+
     /// Sends only the state after, where there are both.
     pub fn after_only(self) -> Self {
         self.with("states", "after")

@@ -367,7 +367,7 @@ impl CurrentExpiry {
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct TransferCommand {
-    /// Without one: a request if `to` is given, and an approval otherwise.
+    /// Without one: a request if `to` is given or the registrar is not the sponsor, and an approval otherwise.
     pub op: Option<TransferOp>,
     /// The gaining registrar, when an operator asks.
     pub to: Option<ClientId>,

@@ -54,9 +54,12 @@ pub struct Args {
     /// The sponsor, or in a list, only this registrar's
     #[arg(long)]
     registrar: Option<String>,
-    /// Also print the authInfo of a domain or a contact
-    #[arg(long)]
-    auth_info: bool,
+    /// With show, also print the authInfo; with transfer --as, the authInfo to send
+    #[arg(long, value_name = "CODE")]
+    auth_info: Option<Option<String>>,
+    /// Run a transfer as this registrar's own command
+    #[arg(long = "as", value_name = "REGISTRAR")]
+    acting: Option<String>,
     /// Who ran the operation
     #[arg(long)]
     who: Option<String>,
@@ -119,6 +122,16 @@ pub struct Args {
 }
 
 impl Args {
+    /// With `show`, `--auth-info` takes no value, so the word after it is the action or the name.
+    fn with_words_in_place(mut self) -> Self {
+        let Some(value) = &mut self.auth_info else { return self };
+        if let Some(show) = value.take_if(|word| word == "show" && self.names.is_empty()) {
+            self.names.push(std::mem::replace(&mut self.action, show));
+        }
+        self.names.extend(value.take_if(|_| self.action == "show"));
+        self
+    }
+
     fn body(&self) -> Result<Value> {
         let mut body: Value =
             serde_json::from_str(self.data.as_deref().unwrap_or("{}")).context("--data is not JSON")?;
@@ -141,6 +154,7 @@ impl Args {
         let given = json!({
             "registrar": self.registrar, "who": self.who, "reason": self.reason, "reason_lang": self.reason_lang,
             "case": case, "states": self.states, "op": self.op, "to": self.to, "years": self.years,
+            "as": self.acting, "auth_info": self.auth_info,
             "month_day": self.month_day, "purge": self.purge, "force": self.force, "ns": self.ns, "addresses": self.address,
             "add.statuses": self.add_status, "remove.statuses": self.remove_status, "add.ns": self.add_ns, "remove.ns": self.remove_ns,
         });
@@ -153,11 +167,18 @@ impl Args {
 }
 
 pub fn run(kind: Kind, args: Args) -> Result<()> {
+    let args = args.with_words_in_place();
     let (remote, action, mut body) = (&args.remote, args.action.as_str(), args.body()?);
     let identifier = if kind == Kind::Contact { "id" } else { "name" };
     let one = |name: &str| format!("/{kind}s/{}", escape(name));
-    if args.auth_info && action != "show" {
-        bail!("--auth-info prints the authInfo, and only show takes it; to set one, use --data");
+    if args
+        .auth_info
+        .as_ref()
+        .is_some_and(|code| action != "show" && (code.is_none() || args.acting.is_none()))
+    {
+        bail!(
+            "--auth-info prints the authInfo, and only show takes it, or transfer --as with the code; to set one, use --data"
+        );
     }
     if !matches!(action, "list" | "show" | "history" | "create") {
         require_action(kind, action, remote)?;
@@ -196,7 +217,7 @@ pub fn run(kind: Kind, args: Args) -> Result<()> {
             )
         }
         ("show", [name], _) => {
-            let query = if args.auth_info { "?auth_info=true" } else { "" };
+            let query = if args.auth_info.is_some() { "?auth_info=true" } else { "" };
             remote.ask(|api| api.get(&format!("{}{query}", one(name))), show)
         }
         ("history", [name], _) => remote.ask(

@@ -36,11 +36,13 @@ use crate::{
 impl Flow<'_> {
     pub async fn transfer<T: Data>(&mut self, key: &Key, command: TransferCommand) -> Result<Outcome> {
         let mut object: Object<T> = load(self.tx, key).await?;
-        let op = command.op.unwrap_or(if command.to.is_some() {
-            TransferOp::Request
-        } else {
-            TransferOp::Approve
-        });
+        let stranger = self.actor.as_registrar().filter(|acting| **acting != object.sponsor).cloned();
+        // Only the admin API can name a registrar that does not exist.
+        if let Some(id) = &stranger {
+            self.require_registrar(id, "as").await?;
+        }
+        let is_request = command.to.is_some() || stranger.is_some();
+        let op = command.op.unwrap_or(if is_request { TransferOp::Request } else { TransferOp::Approve });
         let adds_time =
             object.data.as_domain().is_some() && matches!(op, TransferOp::Request | TransferOp::Approve);
         if !self.by_registrar() && command.period.is_some() && !adds_time {

@@ -1,5 +1,7 @@
 //! The operator's actions: their names, their fields, and the command that each one is.
 
+mod transfer;
+
 use std::sync::Arc;
 
 use schemars::JsonSchema;
@@ -9,8 +11,7 @@ use serde_json::{Value, json};
 use super::input::{Describe, Failure, Fields, NoFields, Result, merged, read, whole};
 use crate::model::{
     actor::{Actor, OPERATOR},
-    command::{Command, Suspension, TransferCommand, Update},
-    object::transfer::TransferOp,
+    command::{Command, Suspension, Update},
     poll::change::States,
     value::{
         case::Case,
@@ -19,8 +20,8 @@ use crate::model::{
         name::DomainName,
         shape::nullable,
         status::{Lock, StatusEntry},
-        text::{ClientId, ContactId, Language, Literal, Reason, Who},
-        time::{MonthDay, Period, Years},
+        text::{ContactId, Language, Literal, Reason, Who},
+        time::{MonthDay, Years},
     },
 };
 
@@ -78,7 +79,10 @@ type Reader = dyn Fn(Fields) -> Result<(Actor, Maker)> + Send + Sync;
 impl OperatorAction {
     pub fn read(&self, fields: Fields) -> Result<(Actor, Maker)> {
         let (mut actor, make) = (self.reader)(fields)?;
-        actor.action.names.push(self.name.clone());
+        // A registrar's own command causes none of the notices of an operator's action.
+        if actor.as_registrar().is_none() {
+            actor.action.names.push(self.name.clone());
+        }
         Ok((actor, make))
     }
 }
@@ -104,30 +108,6 @@ struct Renew {
     /// One, if left out.
     #[serde(default)]
     years: Years,
-}
-
-#[derive(Clone, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-struct Transfer {
-    /// If left out: `request` when `to` is given, and `approve` when not.
-    op: Option<TransferOp>,
-    /// The gaining registrar. With `approve`, the transfer is made at once.
-    to: Option<ClientId>,
-    /// What a domain's registration grows by: one year if left out, or 0. On an approval, it replaces what was requested.
-    years: Option<TransferYears>,
-}
-
-#[derive(Clone, Deserialize, JsonSchema)]
-#[serde(try_from = "u32")]
-#[schemars(inline)]
-struct TransferYears(Option<Period>);
-
-impl TryFrom<u32> for TransferYears {
-    type Error = &'static str;
-
-    fn try_from(years: u32) -> std::result::Result<Self, Self::Error> {
-        (years > 0).then(|| Period::of_years(years)).transpose().map(Self).map_err(|_| "must be from 0 to 99")
-    }
 }
 
 #[derive(Clone, Deserialize, JsonSchema)]
@@ -272,15 +252,6 @@ fn of_every_kind(kind: Kind) -> Vec<OperatorAction> {
     ]
 }
 
-fn transfer(kind: Kind) -> OperatorAction {
-    let words = ("transfer", "Request, approve, cancel or reject a transfer", OPERATOR, "Registry transfer");
-    action(kind, words, json!({"op": "request", "to": "ClientY"}), |key, Transfer { op, to, years }| {
-        let (keep_expiry, period) =
-            (matches!(years, Some(TransferYears(None))), years.and_then(|years| years.0));
-        Some(Command::Transfer(key, TransferCommand { op, to, period, keep_expiry, ..Default::default() }))
-    })
-}
-
 fn of_domains() -> Vec<OperatorAction> {
     let (kind, case) = (Kind::Domain, |kind, id| json!({"case": {"type": kind, "id": id}}));
     vec![
@@ -368,6 +339,6 @@ pub fn notice_only(kind: Kind) -> OperatorAction {
 
 /// The built-in ones.
 pub fn actions() -> Vec<OperatorAction> {
-    let transfers = [Kind::Domain, Kind::Contact].map(transfer);
+    let transfers = [Kind::Domain, Kind::Contact].map(transfer::action);
     of_domains().into_iter().chain(transfers).chain(Kind::ALL.into_iter().flat_map(of_every_kind)).collect()
 }

@@ -77,6 +77,10 @@ class Sandbox:
         """Runs an action such as `urs-lock`, and gives the messages that it queued."""
         return self._messages(f"/domains/{_part(name)}/{_part(action)}", fields)
 
+    def offer(self, name: str, registrar: str = "ClientY") -> str:
+        """Makes a domain that can be transferred in at once, and gives its authInfo."""
+        return str(self.call("POST", f"/domains/{_part(name)}/offer", {"registrar": registrar})["auth_info"])
+
     def host_action(self, name: str, action: str, **fields: object) -> list[Json]:
         return self._messages(f"/hosts/{_part(name)}/{_part(action)}", fields)
 

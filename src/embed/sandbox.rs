@@ -110,6 +110,11 @@ impl Sandbox {
         self.post("/domains", &json!({"name": name, "registrar": registrar}), "messages")
     }
 
+    /// Makes a domain of `ClientY` that can be transferred in at once, and gives its authInfo.
+    pub fn offer(&self, name: &str) -> Result<String, Error> {
+        self.post(&format!("/domains/{}/offer", escape(name)), &json!({}), "auth_info")
+    }
+
     /// Runs an action on a domain, and gives the messages that it queued.
     pub fn domain(&self, name: &str, action: Action) -> Result<Vec<Message>, Error> {
         self.act("domains", name, action)

@@ -24,8 +24,9 @@ use crate::{
         poll::change::{Attribution, Change, Role},
         value::{
             key::{Key, Kind},
+            name::TypedName,
             page::Page,
-            text::ClientId,
+            text::{ClientId, Literal},
         },
     },
     store::Filter,
@@ -163,6 +164,24 @@ fn of_action(action: &Arc<OperatorAction>) -> Route {
     Route { body: Some(action.schema.clone()), ..route.example(action.example.clone()) }
 }
 
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct NewOffer {
+    /// Its sponsor: `ClientY`, if left out.
+    registrar: Option<ClientId>,
+}
+
+fn offer() -> Route {
+    let summary = "Make another registrar's domain that can be transferred in now";
+    let route =
+        Route::typed(Method::POST, "/domains/{name}/offer", summary, |call, it: NewOffer| async move {
+            let name = call.id::<TypedName>()?.0;
+            let sponsor = it.registrar.unwrap_or_else(|| ClientId::literal("ClientY"));
+            Ok(call.engine.registry.offer(name, sponsor, call.key).await?)
+        });
+    route.example(json!({"registrar": "ClientY"}))
+}
+
 #[derive(Serialize, JsonSchema)]
 struct ListedAction {
     kind: Kind,
@@ -184,5 +203,13 @@ pub fn routes(actions: &[Arc<OperatorAction>]) -> Vec<Route> {
             Ok(Page { items: call.engine.actions.iter().map(listed).collect(), next: None })
         },
     );
-    Kind::ALL.into_iter().flat_map(of_kind).chain(actions.iter().map(of_action)).chain([list]).collect()
+    // An action of that name in the configuration has the route.
+    let offer = actions.iter().all(|it| (it.kind, &*it.name) != (Kind::Domain, "offer")).then(offer);
+    Kind::ALL
+        .into_iter()
+        .flat_map(of_kind)
+        .chain(actions.iter().map(of_action))
+        .chain(offer)
+        .chain([list])
+        .collect()
 }

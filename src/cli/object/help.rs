@@ -11,12 +11,14 @@ const READS_AND_CREATE: [(&str, &str); 4] =
 
 fn verbs(kind: Kind) -> impl Iterator<Item = (String, String)> {
     let own = actions().into_iter().filter(move |action| action.kind == kind).map(|it| (it.name, it.summary));
-    READS_AND_CREATE.into_iter().map(|(name, summary)| (name.into(), summary.into())).chain(own)
+    let offer = (kind == Kind::Domain)
+        .then_some(("offer", "Make one that can be transferred in, and print its authInfo"));
+    READS_AND_CREATE.into_iter().chain(offer).map(|(name, summary)| (name.into(), summary.into())).chain(own)
 }
 
 fn flags(kind: Kind, verb: &str) -> &'static str {
     match (kind, verb) {
-        (_, "list") | (Kind::Contact, "create") => "--registrar",
+        (_, "list" | "offer") | (Kind::Contact, "create") => "--registrar",
         (Kind::Domain | Kind::Contact, "show") => "--auth-info",
         (Kind::Domain, "create") => "--registrar --years --ns",
         (Kind::Host, "create") => "--registrar --address",

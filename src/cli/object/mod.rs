@@ -180,7 +180,7 @@ pub fn run(kind: Kind, args: Args) -> Result<()> {
             "--auth-info prints the authInfo, and only show takes it, or transfer --as with the code; to set one, use --data"
         );
     }
-    if !matches!(action, "list" | "show" | "history" | "create") {
+    if !matches!((kind, action), (_, "list" | "show" | "history" | "create") | (Kind::Domain, "offer")) {
         require_action(kind, action, remote)?;
     }
     if matches!(action, "list" | "show" | "history") {
@@ -235,8 +235,9 @@ pub fn run(kind: Kind, args: Args) -> Result<()> {
 
         (_, [name], _) => remote.ask(
             |api| api.post(&format!("{}/{action}", one(name)), &body),
-            |receipt| queued(&receipt["messages"]),
+            |answer| answer.get("messages").map_or_else(|| show(answer), queued),
         ),
+        ("offer", ..) => bail!("offer takes one name"),
         (_, [_, ..], _) | (_, _, Some(_)) if kind == Kind::Domain => bulk(&args, body),
         _ => bail!("{action} takes one {identifier}"),
     }

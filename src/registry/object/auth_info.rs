@@ -112,6 +112,15 @@ impl Flow<'_> {
         Ok(Outcome::Done)
     }
 
+    /// Sets a new one of the server's making, and gives it, since it may be kept only as a hash.
+    pub fn renew_auth_info(&self, domain: &mut Domain) -> Result<String, Refusal> {
+        let made = self.policy.for_domain(&domain.data.name).auth_info.generate(random()?);
+        let plain = made.plain().unwrap_or_default().to_owned();
+        let stored = if self.policy.registry.secure_auth_info { made.hashed(random()?) } else { made };
+        self.store_auth_info(domain, Some(stored));
+        Ok(plain)
+    }
+
     fn ignores_auth_info(&self, key: &Key) -> bool {
         self.by_registrar() && self.policy.for_object(key).auth_info.source != AuthInfoSource::Client
     }

@@ -184,7 +184,7 @@ impl Flow<'_> {
         }
     }
 
-    async fn create_missing(
+    pub(super) async fn create_missing(
         &mut self,
         sponsor: &ClientId,
         new: &NewDomain,

@@ -4,6 +4,7 @@ pub mod fixtures;
 pub mod lapsed;
 pub mod loadable;
 pub mod loaded;
+mod offer;
 pub mod origins;
 pub mod provenance;
 pub mod reset;

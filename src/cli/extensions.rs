@@ -81,6 +81,9 @@ pub struct Event {
     start: Option<String>,
     #[arg(long, value_name = "TIME")]
     end: Option<String>,
+    /// Close EPP sessions and refuse connections from the start to the end
+    #[arg(long)]
+    outage: bool,
     /// Any other fields of the admin API, as a JSON object
     #[arg(long, value_name = "JSON", default_value = "{}")]
     data: String,
@@ -95,6 +98,7 @@ impl Event {
                 .into_iter()
                 .filter_map(|(key, time)| Some((key.into(), time.clone()?.into()))),
         );
+        body.extend(self.outage.then(|| ("outage".into(), true.into())));
         Ok(body.into())
     }
 }
@@ -125,7 +129,11 @@ pub fn run(command: &Command) -> Result<()> {
         },
         Command::Maintenance { command, remote } => match command {
             Maintenance::List => {
-                return list(remote, "/maintenance", &["id", "start", "end", "reason", "description"]);
+                return list(
+                    remote,
+                    "/maintenance",
+                    &["id", "start", "end", "reason", "description", "outage"],
+                );
             }
             Maintenance::Add(event) => (remote, "POST", "/maintenance".into(), event.body()?),
             Maintenance::Change { id, event } => {

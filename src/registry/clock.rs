@@ -45,6 +45,7 @@ impl Registry {
         let state = conn.counters().await?;
         self.keep_if_newer(versioned_policy.at(state.revision, &self.configured, &mut conn).await?);
         self.seen.send_replace(state);
+        self.note_outage();
         Ok(state.clock.now(self.real_time()))
     }
 

@@ -26,6 +26,8 @@ pub struct Registry {
     pub(super) frozen: bool,
     /// The store's state as last seen, for what must not wait for a query.
     pub(super) seen: watch::Sender<Counters>,
+    /// Whether the clock was inside an outage when it was last looked at.
+    pub(super) in_outage: watch::Sender<bool>,
     pub(super) origins: Arc<Origins>,
     pub(super) progress: Arc<Progress>,
     /// The folder for scratch files.
@@ -33,7 +35,11 @@ pub struct Registry {
 }
 
 fn unread(configured: &Policy) -> watch::Sender<VersionedPolicy> {
-    watch::Sender::new(VersionedPolicy { revision: -1, policy: configured.clone().into() })
+    watch::Sender::new(VersionedPolicy {
+        revision: -1,
+        policy: configured.clone().into(),
+        outages: [].into(),
+    })
 }
 
 impl Registry {
@@ -57,6 +63,7 @@ impl Registry {
             passwords,
             frozen,
             seen,
+            in_outage: watch::Sender::new(false),
             origins,
             progress: Arc::default(),
             scratch: scratch.into(),

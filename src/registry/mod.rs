@@ -19,6 +19,7 @@ mod money;
 mod notify;
 mod object;
 mod operate;
+mod outage;
 mod passwords;
 mod poll;
 mod prefetch;

@@ -74,6 +74,7 @@ impl Registry {
     fn remember(&self, end: End) {
         self.keep_if_newer(end.policy);
         self.seen.send_replace(end.counters);
+        self.note_outage();
     }
 
     /// The work is committed, so its answer stands. The clock's next tick makes up for a failure here.

@@ -1,10 +1,14 @@
 //! The policy in force: the configured one, with the zones that were added while the server ran.
 
-use std::sync::Arc;
+use std::{ops::Range, sync::Arc};
 
 use super::error::Result;
 use crate::{
-    model::policy::{AddedZones, Policy},
+    model::{
+        extension::maintenance::Maintenance,
+        policy::{AddedZones, Policy},
+        value::time::Time,
+    },
     store::{Conn, DocumentTable},
 };
 
@@ -15,6 +19,8 @@ pub const SETTING: &str = "zones";
 pub struct VersionedPolicy {
     pub revision: i64,
     pub policy: Arc<Policy>,
+    /// The windows of the maintenance events that take EPP down.
+    pub outages: Arc<[Range<Time>]>,
 }
 
 pub async fn added_zones(conn: &mut Conn) -> Result<AddedZones> {
@@ -26,6 +32,8 @@ impl VersionedPolicy {
         if revision == self.revision {
             return Ok(self);
         }
-        Ok(Self { revision, policy: configured.with_zones(&added_zones(conn).await?)?.into() })
+        let events = conn.entities::<Maintenance>(None, "", usize::MAX).await?.items;
+        let outages = events.iter().filter(|it| it.particulars.outage).map(|it| it.start..it.end).collect();
+        Ok(Self { revision, policy: configured.with_zones(&added_zones(conn).await?)?.into(), outages })
     }
 }

@@ -1,6 +1,6 @@
 //! One connection's frames in and out (RFC 5734), each step within its time limit.
 
-use std::{io, time::Duration};
+use std::{io, pin::pin, time::Duration};
 
 use bytes::{Bytes, BytesMut};
 use tokio::{
@@ -17,6 +17,7 @@ use crate::epp::{
     style,
 };
 
+pub const OUTAGE_NOTE: &str = "outage: a maintenance event has taken EPP down";
 const READ_SIZE: usize = 4096;
 /// Closing with input unread resets the connection, which can cost the client our last answer.
 const LINGER: Duration = Duration::from_secs(1);
@@ -47,6 +48,8 @@ pub async fn serve(stream: impl Stream, mut session: Session<'_>) {
     let shared = session.shared;
     let _open = shared.engine.metrics.connection();
     let mut connection = Connection { stream, buffer: BytesMut::new() };
+    let registry = &shared.engine.registry;
+    let mut outage = pin!(registry.next_outage());
     let mut reply = session.greet();
     loop {
         if reply.close {
@@ -59,7 +62,16 @@ pub async fn serve(stream: impl Stream, mut session: Session<'_>) {
         } else if reply.close {
             break;
         }
-        reply = match shared.stopping.run_until_cancelled(connection.read(&session)).await {
+        let read = tokio::select! {
+            biased;
+            () = &mut outage => None,
+            read = shared.stopping.run_until_cancelled(connection.read(&session)) => read,
+        };
+        reply = match read {
+            _ if registry.is_in_outage() => {
+                session.note_closing(OUTAGE_NOTE.into());
+                break;
+            }
             Some(Ok(Some(frame))) => session.answer(&frame).await,
             Some(Err(FrameError::Io(_)) | Ok(None)) | None => break,
             Some(Err(error)) => session.refuse_framing(&error.to_string()),

@@ -5,12 +5,20 @@ use std::{
     time::Duration,
 };
 
-use tokio::{net::TcpListener, sync::Semaphore, time::timeout};
+use tokio::{
+    net::{TcpListener, TcpStream},
+    sync::Semaphore,
+    time::timeout,
+};
 use tokio_rustls::TlsAcceptor;
 use tokio_util::task::TaskTracker;
 use tracing::Instrument;
 
-use super::{connection, session::Session, shared::Shared};
+use super::{
+    connection::{self, OUTAGE_NOTE},
+    session::Session,
+    shared::Shared,
+};
 use crate::model::registrar::Fingerprint;
 
 /// Connections past the limit that may stay long enough to be told 2502. The rest are closed.
@@ -35,6 +43,10 @@ pub async fn listen(
             }
         };
         let number = shared.connections.fetch_add(1, Ordering::Relaxed) + 1;
+        if shared.engine.registry.is_in_outage() {
+            refuse(socket, &shared, number, OUTAGE_NOTE.into());
+            continue;
+        }
         let place = shared.connection_permits.clone().try_acquire_owned();
         let is_admitted = place.is_ok();
         let Ok(place) = place.or_else(|_| overflow.clone().try_acquire_owned()) else { continue };
@@ -64,4 +76,11 @@ pub async fn listen(
         };
         tasks.spawn(serve.in_current_span());
     }
+}
+
+/// The port stays bound, so that no other program takes it. The client sees a reset, before TLS.
+fn refuse(socket: TcpStream, shared: &Shared, number: u64, note: String) {
+    Session::new(shared, number, None, false).note_closing(note);
+    // Without this, the connection is closed in the usual way, which is a refusal too.
+    let _ = socket.set_zero_linger();
 }

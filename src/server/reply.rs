@@ -78,6 +78,11 @@ impl Session<'_> {
         }
     }
 
+    /// Tells the transcript why the client gets no frame.
+    pub(super) fn note_closing(&self, note: String) {
+        self.hang_up(Entry { notes: vec![note], ..self.entry() });
+    }
+
     pub(super) fn hang_up(&self, entry: Entry) -> Reply {
         self.shared.engine.transcript.push(entry, String::new);
         Reply { frame: Vec::new(), close: true, styles: Styles::default() }

@@ -24,7 +24,7 @@ const TIME_STORED_EVERY_MILLIS: i64 = 100;
 #[derive(Clone, Copy, PartialEq)]
 pub struct Counters {
     pub clock: Clock,
-    /// Changes whenever a registrar does, or the list of zones.
+    /// Changes whenever a registrar, a zone or an outage does.
     pub revision: i64,
     /// A concurrent writer has here only what its sequences are added to.
     pub last_object: i64,

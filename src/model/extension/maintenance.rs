@@ -113,6 +113,8 @@ pub struct Particulars {
     pub intervention: Option<Intervention>,
     /// How long before the start the reminder is sent. One day, if left out.
     pub courtesy: Span,
+    /// From the start to the end, EPP sessions are closed and connections are refused.
+    pub outage: bool,
 }
 
 impl Default for Particulars {
@@ -130,6 +132,7 @@ impl Default for Particulars {
             tlds,
             intervention,
             courtesy: Span::days(1),
+            outage: false,
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Maintenance events (RFC 9167), of which every registrar is told. The server stays up through them.
+//! Maintenance events (RFC 9167), of which every registrar is told where that service is offered.
 
 use serde_json::{Value, json};
 
@@ -43,7 +43,6 @@ impl Registry {
         change: MaintenanceChange,
         key: Option<Idempotency>,
     ) -> Result<(Maintenance, Receipt)> {
-        self.policy().require_service(MAINTENANCE)?;
         self.transact(Actor::clock(), key, move |flow| {
             Box::pin(async move { Ok((flow.change_maintenance(id, why, change).await?, flow.receipt())) })
         })
@@ -59,7 +58,13 @@ impl Flow<'_> {
         change: MaintenanceChange,
     ) -> Result<Maintenance> {
         let now = self.now;
-        let event = match (self.tx.entity::<Maintenance>(&id).await?, why) {
+        let held = self.tx.entity::<Maintenance>(&id).await?;
+        let was_outage = held.as_ref().is_some_and(|it| it.particulars.outage);
+        // An outage can be felt without the service.
+        if !was_outage && change.particulars.get("outage") != Some(&Value::Bool(true)) {
+            self.policy.require_service(MAINTENANCE)?;
+        }
+        let event = match (held, why) {
             (Some(_), PollType::Create) => {
                 return Err(Code::Exists
                     .because(format!("maintenance event {id} already exists"))
@@ -86,6 +91,9 @@ impl Flow<'_> {
             (Some(event), PollType::Delete) => event,
             (Some(event), _) => changed(Maintenance { updated_at: Some(now), ..event }, change, now)?,
         };
+        if was_outage || event.particulars.outage {
+            self.tx.revise();
+        }
         match why {
             PollType::Delete => self.tx.remove_entity(&event).await?,
             _ => self.tx.put_entity(&event).await?,
@@ -101,6 +109,9 @@ impl Flow<'_> {
     }
 
     async fn tell_all(&mut self, event: &Maintenance, why: PollType) -> Result<()> {
+        if !self.policy.offers(MAINTENANCE) {
+            return Ok(());
+        }
         let content = Content::Maintenance { event: event.clone().into(), why };
         let message =
             [Message { queued_at: self.now, text: "Registry Maintenance Notification".into(), content }];

@@ -118,7 +118,10 @@ impl TestBed<'_> {
             let is_per_message = fault.command.as_ref().is_some_and(|command| command.starts_with("poll"));
             let skip =
                 fault.skip + if is_per_message { u32::try_from(earlier).unwrap_or_default() } else { 0 };
-            self.faults.arm(Fault { registrar: Some(registrar.clone()), skip, ..fault })?;
+            self.faults.arm(
+                Fault { registrar: Some(registrar.clone()), skip, ..fault },
+                self.registry.recent_time(),
+            )?;
         }
         Ok(())
     }

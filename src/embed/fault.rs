@@ -59,6 +59,26 @@ impl Fault {
         Self::of("delay").with("delay", format!("{}ms", delay.as_millis()))
     }
 
+    /// A new connection is reset.
+    pub fn refuse() -> Self {
+        Self::of("refuse")
+    }
+
+    /// A new connection gets no greeting.
+    pub fn no_greeting() -> Self {
+        Self::of("no-greeting")
+    }
+
+    /// It strikes again and again until this time on the sandbox clock, such as `in 2h`.
+    pub fn until(self, time: &str) -> Self {
+        self.with("until", time)
+    }
+
+    /// It strikes again and again with this chance, from 0 to 1. The same seed strikes the same commands.
+    pub fn probability(self, probability: f64, seed: u64) -> Self {
+        self.with("probability", probability).with("seed", seed)
+    }
+
     /// Only this registrar's commands.
     pub fn registrar(self, id: &str) -> Self {
         self.with("registrar", id)
@@ -81,7 +101,7 @@ impl Fault {
 }
 
 impl Sandbox {
-    /// Sets a fault, which strikes once.
+    /// Sets a fault. It strikes once, unless it has an `until` or a `probability`.
     pub fn fault(&self, fault: Fault) -> Result<(), Error> {
         read::<Value>(self.client.post("/faults", &fault.0)).map(drop)
     }

@@ -12,9 +12,12 @@ use tokio_rustls::server::TlsStream;
 use tokio_util::codec::Decoder;
 
 use super::{reply::Reply, session::Session};
-use crate::epp::{
-    frame::{FrameCodec, FrameError},
-    style,
+use crate::{
+    epp::{
+        frame::{FrameCodec, FrameError},
+        style,
+    },
+    lab::faults::Fault,
 };
 
 pub const OUTAGE_NOTE: &str = "outage: a maintenance event has taken EPP down";
@@ -44,12 +47,22 @@ struct Connection<S> {
     buffer: BytesMut,
 }
 
-pub async fn serve(stream: impl Stream, mut session: Session<'_>) {
+/// With a `silencing` fault, the client is sent nothing, and what it sends is dropped.
+pub async fn serve(stream: impl Stream, mut session: Session<'_>, silencing: Option<Fault>) {
     let shared = session.shared;
     let _open = shared.engine.metrics.connection();
     let mut connection = Connection { stream, buffer: BytesMut::new() };
     let registry = &shared.engine.registry;
     let mut outage = pin!(registry.next_outage());
+    if let Some(fault) = silencing {
+        session.note_silence(fault.note());
+        let mut sink = tokio::io::sink();
+        let unanswered = timeout(session.idle_limit(), tokio::io::copy(&mut connection.stream, &mut sink));
+        return tokio::select! {
+            () = outage => {},
+            _ = shared.stopping.run_until_cancelled(unanswered) => {},
+        };
+    }
     let mut reply = session.greet();
     loop {
         if reply.close {
@@ -69,7 +82,7 @@ pub async fn serve(stream: impl Stream, mut session: Session<'_>) {
         };
         reply = match read {
             _ if registry.is_in_outage() => {
-                session.note_closing(OUTAGE_NOTE.into());
+                session.note_silence(OUTAGE_NOTE.into());
                 break;
             }
             Some(Ok(Some(frame))) => session.answer(&frame).await,

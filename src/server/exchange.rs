@@ -58,7 +58,12 @@ impl Session<'_> {
         }
 
         let fault = entry.command.as_ref().and_then(|command| {
-            engine.faults.strike(entry.registrar.as_ref(), command, entry.object.as_deref())
+            engine.faults.strike(
+                entry.registrar.as_ref(),
+                command,
+                entry.object.as_deref(),
+                engine.registry.recent_time(),
+            )
         });
         let kind = fault.as_ref().map(|fault| fault.kind);
         entry.notes.extend(fault.as_ref().map(Fault::note));

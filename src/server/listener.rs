@@ -19,7 +19,7 @@ use super::{
     session::Session,
     shared::Shared,
 };
-use crate::model::registrar::Fingerprint;
+use crate::{lab::faults::FaultKind, model::registrar::Fingerprint};
 
 /// Connections past the limit that may stay long enough to be told 2502. The rest are closed.
 const OVERFLOW: usize = 64;
@@ -47,6 +47,11 @@ pub async fn listen(
             refuse(socket, &shared, number, OUTAGE_NOTE.into());
             continue;
         }
+        let fault = shared.engine.faults.strike_connection(shared.engine.registry.recent_time());
+        if let Some(fault) = fault.as_ref().filter(|it| it.kind == FaultKind::Refuse) {
+            refuse(socket, &shared, number, fault.note());
+            continue;
+        }
         let place = shared.connection_permits.clone().try_acquire_owned();
         let is_admitted = place.is_ok();
         let Ok(place) = place.or_else(|_| overflow.clone().try_acquire_owned()) else { continue };
@@ -56,7 +61,8 @@ pub async fn listen(
             // A socket that takes no option has been closed, which its first read will show.
             let _ = socket.set_nodelay(true);
             let Some(tls) = tls else {
-                return connection::serve(socket, Session::new(&shared, number, None, is_admitted)).await;
+                return connection::serve(socket, Session::new(&shared, number, None, is_admitted), fault)
+                    .await;
             };
             let handshake = timeout(shared.limits.handshake_timeout.duration(), tls.accept(socket));
             match shared.stopping.run_until_cancelled(handshake).await {
@@ -67,7 +73,8 @@ pub async fn listen(
                         .peer_certificates()
                         .and_then(<[_]>::first)
                         .map(|der| Fingerprint::of(der));
-                    connection::serve(stream, Session::new(&shared, number, certificate, is_admitted)).await;
+                    connection::serve(stream, Session::new(&shared, number, certificate, is_admitted), fault)
+                        .await;
                 }
                 Some(Ok(Err(error))) => tracing::info!(%peer, %error, "TLS handshake failed"),
                 Some(Err(_)) => tracing::info!(%peer, "TLS handshake timed out"),
@@ -80,7 +87,7 @@ pub async fn listen(
 
 /// The port stays bound, so that no other program takes it. The client sees a reset, before TLS.
 fn refuse(socket: TcpStream, shared: &Shared, number: u64, note: String) {
-    Session::new(shared, number, None, false).note_closing(note);
+    Session::new(shared, number, None, false).note_silence(note);
     // Without this, the connection is closed in the usual way, which is a refusal too.
     let _ = socket.set_zero_linger();
 }

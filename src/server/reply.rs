@@ -79,7 +79,7 @@ impl Session<'_> {
     }
 
     /// Tells the transcript why the client gets no frame.
-    pub(super) fn note_closing(&self, note: String) {
+    pub(super) fn note_silence(&self, note: String) {
         self.hang_up(Entry { notes: vec![note], ..self.entry() });
     }
 

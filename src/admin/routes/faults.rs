@@ -21,16 +21,17 @@ pub struct Whose {
 pub fn routes() -> Vec<Route> {
     vec![
         Route::json(Method::GET, "/faults", "List the faults that have yet to strike", |call| async move {
-            Ok(Page { items: call.engine.faults.list(), next: None })
+            Ok(Page { items: call.engine.faults.list(call.engine.registry.now().await?), next: None })
         }),
-        Route::typed(Method::POST, "/faults", "Make the next matching EPP commands fail", |call, fault: Fault| async move {
+        Route::typed(Method::POST, "/faults", "Make the next matching EPP commands or connections fail", |call, fault: Fault| async move {
             let engine = call.engine.clone();
             if let Some(id) = &fault.registrar
                 && let Err(Error::Refused(refusal)) = engine.registry.registrar(id).await
             {
                 return Err(refusal.field("registrar").into());
             }
-            Ok(call.engine.registry.once(call.key, move || engine.faults.arm(fault)).await?)
+            let now = engine.registry.now().await?;
+            Ok(call.engine.registry.once(call.key, move || engine.faults.arm(fault, now)).await?)
         })
         .created()
         .example(json!({"type": "result", "code": 2400, "registrar": "ClientX", "command": "poll:ack", "times": 2})),

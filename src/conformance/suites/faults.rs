@@ -1,7 +1,5 @@
 //! Failures in the middle of a queue. What counts is that no message is lost.
 
-use std::num::NonZeroU32;
-
 use crate::{
     conformance::{
         case::{Case, Suite},
@@ -34,7 +32,10 @@ pub fn cases() -> Vec<Case> {
             registrar: None,
             command: Some(valid(command)),
             skip,
-            times: NonZeroU32::MIN,
+            times: None,
+            until: None,
+            probability: None,
+            seed: None,
             delay: None,
             code: None,
             object: None,

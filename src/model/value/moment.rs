@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use chrono::{DateTime, NaiveDate, NaiveDateTime, NaiveTime};
 use schemars::JsonSchema;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize, Serializer};
 
 use super::{
     shape::ShortOrFull,
@@ -28,6 +28,16 @@ impl Moment {
             Self::At(time) => time,
             Self::In(span) => now.plus(span),
             Self::Ago(span) => now.minus(span),
+        }
+    }
+}
+
+impl Serialize for Moment {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match self {
+            Self::At(time) => time.serialize(serializer),
+            Self::In(span) => serializer.collect_str(&format_args!("in {span}")),
+            Self::Ago(span) => serializer.collect_str(&format_args!("{span} ago")),
         }
     }
 }

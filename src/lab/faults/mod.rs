@@ -1,26 +1,24 @@
-//! Failures that the server causes on purpose, and the list of those still to come.
+//! Failures that the server causes on purpose.
 
-use std::{
-    fmt,
-    num::NonZeroU32,
-    sync::{Arc, Mutex, MutexGuard, PoisonError},
-    time::Duration,
-};
+mod armed;
+
+use std::{fmt, num::NonZeroU32, sync::Arc, time::Duration};
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize, Serializer};
 
+pub use self::armed::Faults;
 use crate::{
     epp,
     model::value::{
+        moment::Moment,
         refusal::{Code, Refusal},
         text::{ClientId, FreeText, Invalid, checked_text},
-        time::Span,
+        time::{Span, Time},
     },
 };
 
 pub const FAULT_NOTE: &str = "injected fault: ";
-const MAX_RULES: usize = 1000;
 const MAX_DELAY: Duration = Duration::from_secs(600);
 
 checked_text!(
@@ -66,6 +64,16 @@ pub enum FaultKind {
     Truncate,
     /// The session's login ends and its socket stays open. The command does not run, and gets 2002.
     Logout,
+    /// A new connection is reset, before TLS.
+    Refuse,
+    /// A new connection is accepted, and is sent nothing.
+    NoGreeting,
+}
+
+impl FaultKind {
+    pub fn is_of_connection(self) -> bool {
+        matches!(self, Self::Refuse | Self::NoGreeting)
+    }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -82,9 +90,17 @@ pub struct Fault {
     /// How many matching commands to let through first.
     #[serde(default)]
     pub skip: u32,
-    /// How many matching commands it then strikes.
-    #[serde(default = "once")]
-    pub times: NonZeroU32,
+    /// How many matching commands it then strikes. If left out: one, or any number with `until` or `probability`.
+    pub times: Option<NonZeroU32>,
+    /// When it ends, on the sandbox clock: a time, or a length from now such as `in 2h`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub until: Option<Moment>,
+    /// The chance, from 0 to 1, that it strikes a matching command.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub probability: Option<f64>,
+    /// With the same seed, a `probability` strikes the same commands. It is made up, if left out.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub seed: Option<u64>,
     pub delay: Option<Span>,
     pub code: Option<Code>,
     /// The reason that a result or logout fault gives.
@@ -119,19 +135,39 @@ impl Serialize for CapturedFrame {
     }
 }
 
-fn once() -> NonZeroU32 {
-    NonZeroU32::MIN
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-pub struct ArmedFault {
-    pub id: i64,
-    pub fault: Fault,
-}
-
 impl Fault {
-    fn check(&self) -> Result<(), Refusal> {
+    /// Checks it, and fills in what was left to the server.
+    fn settled(mut self, now: Time) -> Result<Self, Refusal> {
+        self.check(now)?;
+        let is_open_ended = self.until.is_some() || self.probability.is_some();
+        self.times = self.times.or((!is_open_ended).then_some(NonZeroU32::MIN));
+        self.until = self.until.map(|until| Moment::At(until.resolve(now)));
+        self.seed = self.seed.or(self.probability.map(|_| rand::random::<u32>().into()));
+        Ok(self)
+    }
+
+    fn is_over(&self, now: Time) -> bool {
+        self.until.is_some_and(|until| until.resolve(now) <= now)
+    }
+
+    fn check(&self, now: Time) -> Result<(), Refusal> {
+        let narrowing = [
+            ("registrar", self.registrar.is_some()),
+            ("command", self.command.is_some()),
+            ("object", self.object.is_some()),
+        ];
         let (field, why) = match (self.kind, self.delay, self.code) {
+            _ if self.is_over(now) => ("until", "the end must be after the sandbox's time"),
+            _ if self.probability.is_some_and(|it| !(0.0..=1.0).contains(&it)) => {
+                ("probability", "a probability is from 0 to 1")
+            }
+            _ if self.seed.is_some() && self.probability.is_none() => {
+                ("seed", "only a fault with a probability has a seed")
+            }
+            (kind, ..) if kind.is_of_connection() && narrowing.iter().any(|(_, is_set)| *is_set) => (
+                narrowing.iter().find(|(_, is_set)| *is_set).map_or("", |(field, _)| field),
+                "this fault strikes a new connection, which has no registrar, command or object yet",
+            ),
             (FaultKind::Response, ..) if self.xml.is_none() => ("xml", "a response fault needs its frame"),
             (kind, ..) if kind != FaultKind::Response && self.xml.is_some() => {
                 ("xml", "only a response fault has a frame")
@@ -168,73 +204,13 @@ impl Fault {
     }
 
     fn matches(&self, registrar: Option<&ClientId>, command: &str, object: Option<&str>) -> bool {
-        self.registrar.as_ref().is_none_or(|id| Some(id) == registrar)
- && self.command.as_ref().is_none_or(|pattern| pattern.names(command))
- && self.object.as_ref().is_none_or(|name| object.is_some_and(|object| object.eq_ignore_ascii_case(name)))
- // Before its login, a session has none to lose.
- && (self.kind != FaultKind::Logout || registrar.is_some() && !matches!(command, "login" | "hello"))
-    }
-}
-
-#[derive(Default)]
-pub struct Faults(Mutex<Armed>);
-
-#[derive(Default)]
-struct Armed {
-    faults: Vec<ArmedFault>,
-    last_id: i64,
-}
-
-impl Faults {
-    fn armed(&self) -> MutexGuard<'_, Armed> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    pub fn arm(&self, fault: Fault) -> Result<ArmedFault, Refusal> {
-        fault.check()?;
-        let mut armed = self.armed();
-        if armed.faults.len() >= MAX_RULES {
-            return Err(Code::Policy.because(format!("{MAX_RULES} faults are waiting already")).conflict());
-        }
-        armed.last_id += 1;
-        let fault = ArmedFault { id: armed.last_id, fault };
-        armed.faults.push(fault.clone());
-        Ok(fault)
-    }
-
-    pub fn list(&self) -> Vec<ArmedFault> {
-        self.armed().faults.clone()
-    }
-
-    pub fn any_names_an_object(&self) -> bool {
-        self.armed().faults.iter().any(|armed| armed.fault.object.is_some())
-    }
-
-    /// Gives the faults that were removed.
-    pub fn disarm(&self, unwanted: impl Fn(&ArmedFault) -> bool) -> Vec<ArmedFault> {
-        self.armed().faults.extract_if(.., |fault| unwanted(fault)).collect()
-    }
-
-    /// Removes one registrar's faults, or everyone's.
-    pub fn disarm_for(&self, registrar: Option<&ClientId>) -> Vec<ArmedFault> {
-        self.disarm(|armed| registrar.is_none() || armed.fault.registrar.as_ref() == registrar)
-    }
-
-    /// The oldest fault that this command meets, which is then used up by one.
-    pub fn strike(&self, registrar: Option<&ClientId>, command: &str, object: Option<&str>) -> Option<Fault> {
-        let faults = &mut self.armed().faults;
-        let (at, armed) = faults.iter_mut().enumerate().find_map(|(at, armed)| {
-            let fault = Some(&mut armed.fault).filter(|fault| fault.matches(registrar, command, object))?;
-            let is_skipped = fault.skip > 0;
-            fault.skip = fault.skip.saturating_sub(1);
-            (!is_skipped).then_some((at, fault))
-        })?;
-        match NonZeroU32::new(armed.times.get() - 1) {
-            Some(times) => {
-                armed.times = times;
-                Some(armed.clone())
-            }
-            None => Some(faults.remove(at).fault),
-        }
+        let is_about = |name: &FreeText| object.is_some_and(|object| object.eq_ignore_ascii_case(name));
+        // Before its login, a session has none to lose.
+        let has_login = registrar.is_some() && !matches!(command, "login" | "hello");
+        !self.kind.is_of_connection()
+            && self.registrar.as_ref().is_none_or(|id| Some(id) == registrar)
+            && self.command.as_ref().is_none_or(|pattern| pattern.names(command))
+            && self.object.as_ref().is_none_or(is_about)
+            && (self.kind != FaultKind::Logout || has_login)
     }
 }

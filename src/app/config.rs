@@ -222,19 +222,36 @@ impl Config {
     }
 
     fn from_table(mut written: toml::Table) -> Result<Self> {
+        const LISTS: [&str; 3] = ["premium", "reserved", "claims"];
         // A zone has the settings of `[policy]`, but for those that it writes itself.
-        let common = written.get("policy").and_then(toml::Value::as_table).cloned().unwrap_or_default();
+        let mut policy = match written.remove("policy") {
+            Some(toml::Value::Table(policy)) => policy,
+            _ => toml::Table::new(),
+        };
+        let lists = LISTS.map(|key| policy.remove(key));
         let zones = written.get_mut("zones").and_then(toml::Value::as_table_mut);
-        let lists_zones = zones.is_some();
-        for own in
-            zones.into_iter().flat_map(|zones| zones.iter_mut()).filter_map(|(_, own)| own.as_table_mut())
+        let (lists_zones, mut has_own) = (zones.is_some(), BTreeMap::new());
+        for (zone, own) in
+            zones.into_iter().flatten().filter_map(|(zone, own)| Some((zone, own.as_table_mut()?)))
         {
-            let keys = std::mem::replace(own, common.clone());
+            let keys = std::mem::replace(own, policy.clone());
+            // A list can be long, so one that the zone leaves alone is not copied, and is shared below.
+            let copied = LISTS.iter().zip(&lists).filter(|(key, _)| keys.contains_key(**key));
+            own.extend(copied.filter_map(|(key, list)| Some((key.to_string(), list.clone()?))));
+            has_own.extend(Zone::forgiving(zone).map(|zone| (zone, LISTS.map(|key| keys.contains_key(key)))));
             presets::lay_over(own, keys);
         }
+        policy.extend(LISTS.into_iter().zip(lists).filter_map(|(key, list)| Some((key.into(), list?))));
+        written.insert("policy".into(), policy.into());
         // Each layer has been read by itself, so a line number here would be of no file.
         let mut config: Self =
             saved::from_toml(&written.to_string()).map_err(|error| FileError { line: None, ..error })?;
+        for (zone, [premium, reserved, claims]) in has_own {
+            let (Some(own), common) = (config.zones.get_mut(&zone), &config.policy) else { continue };
+            own.premium = if premium { &own.premium } else { &common.premium }.clone();
+            own.reserved = if reserved { &own.reserved } else { &common.reserved }.clone();
+            own.claims = if claims { &own.claims } else { &common.claims }.clone();
+        }
         if !lists_zones {
             config.zones.values_mut().for_each(|zone| *zone = config.policy.clone());
         }

@@ -15,6 +15,7 @@ pub mod extension;
 
 pub mod file_problem;
 pub mod limits;
+pub mod lists;
 pub mod money;
 pub mod object;
 pub mod object_command;

@@ -196,7 +196,7 @@ impl Policy {
         let field = match zone {
             _ if self.offers(LAUNCH) => return Ok(()),
             ZonePolicy { phase, .. } if *phase != PhaseKind::Open => "phase",
-            ZonePolicy { claims, .. } if !claims.is_empty() => "claims",
+            ZonePolicy { claims, .. } if claims.count() > 0 => "claims",
             _ => return Ok(()),
         };
         Err(Code::Policy.because("phase and claims: they need services.launch = true").field(field))

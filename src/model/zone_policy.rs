@@ -7,6 +7,11 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     extension::launch::{LaunchPhase, PhaseKind, PhaseName},
+    lists::{
+        label_list::Label,
+        labels::{ALLOWED_IN_SUNRISE, Labels},
+        premium::{Premium, PremiumPrices, Premiums, TierName},
+    },
     money::{
         amount::{Amount, Currency},
         bill::Charge,
@@ -18,7 +23,7 @@ use super::{
         name::DomainName,
         refusal::{Code, Refusal, Rule},
         shape::overlay,
-        text::{Invalid, Literal, checked_text},
+        text::Literal,
         time::{Period, Span, Time},
     },
 };
@@ -80,7 +85,8 @@ pub struct ZonePolicy {
     pub min_label_length: u8,
     pub max_label_length: u8,
     /// Labels that a check calls taken, and that only an operator can create.
-    pub reserved: BTreeSet<Label>,
+    #[serde(skip_serializing_if = "Labels::is_too_long_to_show")]
+    pub reserved: Labels,
     /// The longest period that a registrar can create or renew a domain for at once.
     pub max_period_years: u8,
     /// The longest period of a registrar's transfer. With 0, a transfer adds no time.
@@ -109,8 +115,11 @@ pub struct ZonePolicy {
     pub review_outcome: ReviewOutcome,
     pub currency: Currency,
     pub prices: Prices,
-    /// For each label, the price of a year's create, renew or transfer.
-    pub premium: BTreeMap<Label, Amount>,
+    /// Labels with prices of their own.
+    #[serde(skip_serializing_if = "Premiums::is_too_long_to_show")]
+    pub premium: Premiums,
+    /// The prices of each tier that a premium label can name.
+    pub tiers: BTreeMap<TierName, Premium>,
     /// The name that the charge extension gives to a premium label's price.
     pub premium_tiers: BTreeMap<Label, FreeText>,
     /// What every create costs on top of its price, and must agree to.
@@ -121,7 +130,8 @@ pub struct ZonePolicy {
     pub phase: PhaseKind,
     pub phase_name: Option<PhaseName>,
     /// Labels that need a claims notice.
-    pub claims: BTreeSet<Label>,
+    #[serde(skip_serializing_if = "Labels::is_too_long_to_show")]
+    pub claims: Labels,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema)]
@@ -140,15 +150,6 @@ pub enum ReviewOutcome {
     /// Only the operator decides.
     Wait,
 }
-
-checked_text!(
-    /// The part of a domain's name that stands before its zone.
-    Label,
-    |text| match DomainName::forgiving(&format!("{text}.example"))?.split_once('.') {
-        Some((label, "example")) => Ok(label.to_owned()),
-        _ => Err(Invalid::new("must be one label, without its zone")),
-    }
-);
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
@@ -224,7 +225,7 @@ impl Default for ZonePolicy {
             dropped_roles: BTreeSet::new(),
             min_label_length: 1,
             max_label_length: 63,
-            reserved: BTreeSet::new(),
+            reserved: Labels::default(),
             max_period_years: 99,
             max_transfer_years: 99,
             immediate_transfer: false,
@@ -242,13 +243,14 @@ impl Default for ZonePolicy {
             review_outcome: ReviewOutcome::Approve,
             currency: Currency::literal("USD"),
             prices: Prices::default(),
-            premium: BTreeMap::new(),
+            premium: Premiums::default(),
+            tiers: BTreeMap::new(),
             premium_tiers: BTreeMap::new(),
             early_access_fee: Amount::ZERO,
             exact_fees: false,
             phase: PhaseKind::Open,
             phase_name: None,
-            claims: BTreeSet::new(),
+            claims: Labels::default(),
         }
     }
 }
@@ -283,8 +285,9 @@ impl ZonePolicy {
             {
                 ("prices", "must not be negative")
             }
-            _ if self.premium.values().any(|price| *price < Amount::ZERO) => {
-                ("premium", "must not be negative")
+            _ if self.tiers.values().any(|it| it.0.tier.is_some()) => ("tiers", "a tier cannot name another"),
+            _ if self.premium.needed_tiers().any(|tier| !self.tiers.contains_key(tier)) => {
+                ("premium", "a label that has no price must name one of tiers")
             }
             _ => match ExpiryStage::check_all(&self.expiry_stages) {
                 Ok(()) => return Ok(()),
@@ -294,12 +297,28 @@ impl ZonePolicy {
         Err(Code::Range.because(format!("{field}: {why}")).field(field))
     }
 
+    /// A list that `keys` leaves alone is shared with these rules.
     pub fn with(&self, keys: &ZoneKeys) -> Result<Self, Refusal> {
-        let mut merged = serde_json::json!(self);
-        overlay(&mut merged, keys.clone().into());
-        let rules: Self =
-            serde_json::from_value(merged).map_err(|why| Code::Policy.because(why.to_string()))?;
+        let unreadable = |why: serde_json::Error| Code::Policy.because(why.to_string());
+        let (mut merged, mut own) = (serde_json::json!(self.without_lists()), keys.clone());
+        let mut premium = self.premium.clone();
+        if let Some(changes) = own.remove("premium") {
+            premium.change(serde_json::from_value(changes).map_err(unreadable)?);
+        }
+        overlay(&mut merged, own.into());
+        let mut rules = Self { premium, ..serde_json::from_value(merged).map_err(unreadable)? };
+        if !keys.contains_key("reserved") {
+            rules.reserved = self.reserved.clone();
+        }
+        if !keys.contains_key("claims") {
+            rules.claims = self.claims.clone();
+        }
         rules.check().map(|()| rules)
+    }
+
+    pub fn without_lists(&self) -> Self {
+        let (premium, reserved, claims) = Default::default();
+        Self { premium, reserved, claims, ..self.clone() }
     }
 
     pub fn length_of(&self, phase: Phase) -> Span {
@@ -323,35 +342,50 @@ impl ZonePolicy {
             .under(Rule::OverMaxYears))
     }
 
-    pub fn premium_price(&self, name: &DomainName) -> Option<Amount> {
-        self.premium.iter().find(|(label, _)| ***label == *name.label()).map(|(_, price)| *price)
+    /// With what its tier adds, if the name is premium.
+    pub fn premium_prices(&self, name: &DomainName) -> Option<PremiumPrices> {
+        let Premium(own) = self.premium.get(name.label())?;
+        let tier = own.tier.as_ref().and_then(|tier| self.tiers.get(tier));
+        let tier = tier.map(|it| it.0.clone()).unwrap_or_default();
+        let renew = own.renew.or(tier.renew);
+        let transfer = own.transfer.or(tier.transfer).or(renew);
+        Some(PremiumPrices { create: own.create.or(tier.create), renew, transfer, tier: own.tier })
     }
 
-    pub fn premium_tier(&self, name: &DomainName) -> &str {
-        self.premium_tiers
-            .iter()
-            .find(|(label, _)| ***label == *name.label())
-            .map_or("Premium", |(_, tier)| tier)
+    /// The price of a year, whether or not the name is premium.
+    pub fn yearly_price(&self, name: &DomainName, what: Billed) -> Amount {
+        self.price_in(self.premium_prices(name).as_ref(), what)
+    }
+
+    fn price_in(&self, premium: Option<&PremiumPrices>, what: Billed) -> Amount {
+        let Prices { create, renew, transfer, restore, sync } = self.prices;
+        match what {
+            Billed::Create => premium.and_then(|it| it.create).unwrap_or(create),
+            Billed::Renew | Billed::AutoRenew => premium.and_then(|it| it.renew).unwrap_or(renew),
+            Billed::Transfer => premium.and_then(|it| it.transfer).unwrap_or(transfer),
+            Billed::Sync => premium.and_then(|it| it.renew).or(sync).unwrap_or(renew),
+            Billed::Restore => restore,
+            Billed::Adjustment => Amount::ZERO,
+        }
     }
 
     /// What it costs to do this to a domain, adding this many months.
     pub fn charge(&self, name: &DomainName, what: Billed, months: u32) -> Charge {
-        let Prices { create, renew, transfer, restore, sync } = self.prices;
-        let premium = self.premium_price(name).filter(|_| what != Billed::Restore);
-        let (price, grace, months) = match what {
-            Billed::Create => (create, self.add_grace, months),
-            Billed::Renew => (renew, self.renew_grace, months),
-            Billed::AutoRenew => (renew, self.auto_renew_grace, months),
-            Billed::Transfer => (transfer, self.transfer_grace, months),
-            Billed::Sync => (sync.unwrap_or(renew), Span::default(), months),
-            Billed::Restore => (restore, Span::default(), 12),
-            Billed::Adjustment => (Amount::ZERO, Span::default(), 0),
+        let premium = self.premium_prices(name);
+        let (grace, months) = match what {
+            Billed::Create => (self.add_grace, months),
+            Billed::Renew => (self.renew_grace, months),
+            Billed::AutoRenew => (self.auto_renew_grace, months),
+            Billed::Transfer => (self.transfer_grace, months),
+            Billed::Sync => (Span::default(), months),
+            Billed::Restore => (Span::default(), 12),
+            Billed::Adjustment => (Span::default(), 0),
         };
         let on_top = if what == Billed::Create { self.early_access_fee } else { Amount::ZERO };
-        let amount = premium.unwrap_or(price).for_months(months) + on_top;
-        let needs_agreement =
-            amount > Amount::ZERO && self.premium_price(name).is_some() || on_top > Amount::ZERO;
-        Charge { what, amount, grace, is_delayed: false, is_premium: premium.is_some(), needs_agreement }
+        let amount = self.price_in(premium.as_ref(), what).for_months(months) + on_top;
+        let needs_agreement = amount > Amount::ZERO && premium.is_some() || on_top > Amount::ZERO;
+        let is_premium = premium.is_some() && what != Billed::Restore;
+        Charge { what, amount, grace, is_delayed: false, is_premium, needs_agreement }
     }
 
     pub fn launch_phase(&self) -> LaunchPhase {
@@ -359,11 +393,12 @@ impl ZonePolicy {
     }
 
     pub fn is_claimed(&self, name: &DomainName) -> bool {
-        self.claims.iter().any(|label| **label == *name.label())
+        self.claims.get(name.label()).is_some()
     }
 
     pub fn is_reserved(&self, name: &DomainName) -> bool {
-        self.reserved.iter().any(|label| **label == *name.label())
+        let is_lifted = |value| value == ALLOWED_IN_SUNRISE && self.phase == PhaseKind::Sunrise;
+        self.reserved.get(name.label()).is_some_and(|value| !is_lifted(value))
     }
 
     pub fn allows_months(&self, months: u32) -> bool {

@@ -12,6 +12,7 @@ use crate::{
         money::{
             amount::{Amount, decimal},
             bill::{Agreement, CHARGE},
+            prices::Billed,
         },
         outcome::Outcome,
         policy::Policy,
@@ -33,6 +34,9 @@ const SET: Type = Type::sequence(&[
 ]);
 const COMMANDS: &[(&str, Type)] = &[("agreement", Type::sequence(&[repeated("set", &SET, 1, MANY)]))];
 
+const PRICED: [(&str, Billed); 3] =
+    [("create", Billed::Create), ("renew", Billed::Renew), ("transfer", Billed::Transfer)];
+
 pub fn service() -> Service {
     Service {
         needs: Some("domain"),
@@ -53,7 +57,9 @@ fn read(element: &Element, context: &mut CommandContext) -> Result<()> {
         return Err(misplaced(element));
     };
     let zone = policy.for_domain(&name);
-    let yearly = zone.premium_price(&name).filter(|_| verb != "update");
+    let is_premium = zone.premium_prices(&name).is_some();
+    let billed = PRICED.iter().find(|(command, _)| is_premium && *command == verb);
+    let yearly = billed.map(|(_, what)| zone.yearly_price(&name, *what));
     let mut agreed = Vec::new();
     for set in element.all("set") {
         for amount in set.all("amount").filter(|it| it.attribute("command").as_deref() == Some(verb)) {
@@ -71,7 +77,7 @@ fn read(element: &Element, context: &mut CommandContext) -> Result<()> {
         return Err(element.reject(Code::Missing, format_args!("has no amount whose command is {verb}")));
     }
     // A standard price is in no set, and needs no agreement.
-    if zone.premium_price(&name).is_none() && verb == "create" {
+    if !is_premium && verb == "create" {
         agreed.push(zone.prices.create.for_months(period.unwrap_or(Period::YEAR).months()));
     }
     context.command_extensions.set(Agreement { currency: None, total: agreed.into_iter().sum() });
@@ -87,9 +93,10 @@ fn sets(name: &str, policy: &Policy, with_early_access: bool) -> Vec<Element> {
     };
     let set = |category: Element, kind| NS.element("set").child(category).child(NS.leaf("type", kind));
     let amount = |command, amount: Amount| NS.leaf("amount", amount).attr("command", command);
-    let premium = zone.premium_price(&name).map(|price| {
-        set(NS.leaf("category", "premium").attr("name", zone.premium_tier(&name)), "price")
-            .children(["create", "renew", "transfer"].map(|command| amount(command, price)))
+    let premium = zone.premium_prices(&name).map(|prices| {
+        let tier = zone.premium_tiers.get(name.label()).map(|it| &**it).or(prices.tier.as_deref());
+        set(NS.leaf("category", "premium").attr("name", tier.unwrap_or("Premium")), "price")
+            .children(PRICED.map(|(command, what)| amount(command, zone.yearly_price(&name, what))))
             .child(amount("update", zone.prices.restore).attr("name", "restore"))
     });
     let early_access = (with_early_access && zone.early_access_fee > Amount::ZERO).then(|| {

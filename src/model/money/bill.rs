@@ -7,6 +7,7 @@ use super::{
 };
 use crate::model::{
     extension::{launch::LaunchPhase, service_key::ServiceKey},
+    lists::premium::TierName,
     value::time::{Span, Time},
 };
 
@@ -72,13 +73,19 @@ pub struct Quote {
     /// The phase that the price is of. A name that cannot be registered has none.
     pub phase: Option<LaunchPhase>,
     pub is_premium: bool,
+    pub tier: Option<TierName>,
     /// No charges for a command that is free, or why there is no price.
     pub price: Result<Vec<Charge>, String>,
 }
 
 impl Quote {
-    pub fn class(&self) -> &'static str {
-        if self.is_premium { "premium" } else { "standard" }
+    pub fn class(&self) -> &str {
+        self.tier.as_deref().unwrap_or(if self.is_premium { "premium" } else { "standard" })
+    }
+
+    /// A name of any tier is also a premium name.
+    pub fn is_of_class(&self, class: &str) -> bool {
+        class == self.class() || self.is_premium && class == "premium"
     }
 }
 

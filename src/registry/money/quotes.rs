@@ -43,6 +43,7 @@ impl Registry {
             currency: query.currency.clone().unwrap_or_else(|| policy.defaults.currency.clone()),
             phase: None,
             is_premium: false,
+            tier: None,
             price: Err("The name cannot be registered here".into()),
         };
         let Ok(name) = query.name.parse::<DomainName>() else { return Ok(quote) };
@@ -51,8 +52,10 @@ impl Registry {
             return Err(wrong_currency(&zone.currency).into());
         }
         quote.phase = Some(phase_priced(query, &name, zone)?);
-        (quote.currency, quote.is_premium) = (zone.currency.clone(), zone.premium_price(&name).is_some());
-        let is_other_class = |class: &String| policy.registry.check_fee_class && class != quote.class();
+        let premium = zone.premium_prices(&name);
+        (quote.currency, quote.is_premium) = (zone.currency.clone(), premium.is_some());
+        quote.tier = premium.and_then(|it| it.tier);
+        let is_other_class = |class: &String| policy.registry.check_fee_class && !quote.is_of_class(class);
         quote.price = match &*query.command {
             _ if query.class.as_ref().is_some_and(is_other_class) => {
                 Err(format!("The name is in the class {}", quote.class()))

@@ -1,6 +1,6 @@
 //! What start-up applies to a database: the clock's start, registrars, fixtures and the policy.
 
-use std::sync::Arc;
+use std::{collections::BTreeMap, sync::Arc};
 
 use super::origins::{Origins, declaration};
 use crate::{
@@ -98,7 +98,8 @@ impl Flow<'_> {
     }
 
     fn zone_settings(&self) -> serde_json::Value {
-        serde_json::json!([self.policy.defaults, self.policy.zones])
+        let zones = self.policy.zones.iter().map(|(zone, rules)| (zone, rules.without_lists()));
+        serde_json::json!([self.policy.defaults.without_lists(), BTreeMap::from_iter(zones)])
     }
 
     /// Notes that every object is scheduled under the present settings.

@@ -360,6 +360,7 @@ impl Config {
             services: BTreeSet::new(),
             defaults: self.policy.clone(),
             zones,
+            changes: Arc::default(),
         };
         policy.services =
             self.services.offered(&policy).iter().map(|service| service.key.to_string()).collect();

@@ -6,6 +6,7 @@ use super::{
     extension::{application::Application, maintenance::Maintenance, token::Allocation},
     money::account::{Account, HeldFunds, LedgerEntry},
     value::{text::ClientId, time::Time},
+    zone_change::{ListPart, ScheduledChange, ZoneEdits},
 };
 
 pub trait Entity: Serialize + DeserializeOwned + Send + Sync {
@@ -46,6 +47,9 @@ pub enum AnyEntity {
     Allocation(Allocation),
     Application(Box<Application>),
     Maintenance(Box<Maintenance>),
+    ZoneEdits(ZoneEdits),
+    ZoneChange(ScheduledChange),
+    ListPart(ListPart),
 }
 
 impl Entity for Account {
@@ -117,5 +121,37 @@ impl Entity for Maintenance {
 
     fn due(&self) -> Option<Time> {
         self.next_notice
+    }
+}
+
+impl Entity for ZoneEdits {
+    const KIND: &'static str = "zone_edits";
+
+    fn name(&self) -> String {
+        self.zone.to_string()
+    }
+}
+
+impl Entity for ScheduledChange {
+    const KIND: &'static str = "zone_change";
+
+    fn name(&self) -> String {
+        format!("{:010}", self.number)
+    }
+
+    fn due(&self) -> Option<Time> {
+        Some(self.at)
+    }
+}
+
+impl Entity for ListPart {
+    const KIND: &'static str = "list_part";
+
+    fn name(&self) -> String {
+        format!("{} {:08}", self.digest, self.number)
+    }
+
+    fn subject(&self) -> &str {
+        &self.digest
     }
 }

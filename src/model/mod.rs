@@ -25,4 +25,5 @@ pub mod poll;
 pub mod registrar;
 pub mod value;
 pub mod wire;
+pub mod zone_change;
 pub mod zone_policy;

@@ -24,6 +24,7 @@ use super::{
         text::{ClientId, Literal, Reason, Who},
         time::Span,
     },
+    zone_change::ZoneChanges,
     zone_policy::{NsForm, ZoneKeys, ZonePolicy},
 };
 use crate::model::{
@@ -31,8 +32,6 @@ use crate::model::{
     extension::{launch::LAUNCH, security::LOGIN_SECURITY, service_key::ServiceKey},
     money::bill::CHARGE,
 };
-
-pub type AddedZones = BTreeMap<Zone, ZoneKeys>;
 
 #[derive(Clone, Debug)]
 pub struct Policy {
@@ -46,6 +45,8 @@ pub struct Policy {
     /// The rules for what belongs to no zone: contacts, and domains whose zone is no longer served.
     pub defaults: ZonePolicy,
     pub zones: BTreeMap<Zone, ZonePolicy>,
+    /// What makes `zones` differ from those of the configuration.
+    pub changes: Arc<ZoneChanges>,
 }
 
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
@@ -202,18 +203,14 @@ impl Policy {
         Err(Code::Policy.because("phase and claims: they need services.launch = true").field(field))
     }
 
-    /// A zone that the configuration lists keeps its configured rules.
-    pub fn with_zones(&self, added: &AddedZones) -> Result<Self, Refusal> {
-        let mut policy = self.clone();
-        for (zone, keys) in added.iter().filter(|(zone, _)| !self.zones.contains_key(zone)) {
-            let mut rules = self.defaults.with(keys)?;
-            // The greeting, which is fixed at start, offers no host objects.
-            if !self.has_host_objects() {
-                rules.name_servers = NsForm::Attributes;
-            }
-            policy.zones.insert(zone.clone(), rules);
+    /// The rules of a zone that is added to these.
+    pub fn new_zone(&self, keys: &ZoneKeys) -> Result<ZonePolicy, Refusal> {
+        let mut rules = self.defaults.with(keys)?;
+        // The greeting, which is fixed at start, offers no host objects.
+        if !self.has_host_objects() {
+            rules.name_servers = NsForm::Attributes;
         }
-        Ok(policy)
+        Ok(rules)
     }
 
     /// The most specific zone that `name` is or lies in.
@@ -307,6 +304,19 @@ impl Policy {
             Key::Contact(_) => None,
         };
         self.registry.roids.fill(key, number, zone.unwrap_or_default(), &self.registry.roid_suffix)
+    }
+
+    /// Whether every object has the same next event under both.
+    pub fn schedules_as(&self, other: &Self) -> bool {
+        let is_alike = |zone| {
+            let [own, other] = [self, other].map(|policy| {
+                let it = policy.zones.get(zone).unwrap_or(&policy.defaults);
+                (it.on_expiry, it.expiry_delay, &it.expiry_stages, it.purge_unused_after, it.review_outcome)
+            });
+            own == other
+        };
+        self.purge_unused_after(None) == other.purge_unused_after(None)
+            && self.zones.keys().chain(other.zones.keys()).all(is_alike)
     }
 
     pub fn has_host_objects(&self) -> bool {

@@ -147,6 +147,7 @@ impl Flow<'_> {
         let kind = match due.kind {
             DueKind::Object(kind) => kind,
             DueKind::ChangeRequest => return self.approve_change_request(&due.name).await.map(drop),
+            DueKind::ZoneChange => return self.make_due_change(&due.name).await,
             DueKind::Maintenance => return self.send_due_notice(&due.name).await,
         };
         for_kind!(kind, T => match self.tx.object_by_id::<T>(due.id).await? {

@@ -31,7 +31,7 @@ use crate::{
 
 pub struct Flow<'t> {
     pub tx: &'t mut Tx,
-    /// The configuration's policy, without the zones that were added since.
+    /// The configuration's policy, without what has been done to zones since.
     pub configured: &'t Policy,
     pub policy: Arc<Policy>,
     pub actor: Actor,

@@ -72,6 +72,27 @@ impl Registry {
         Ok(registry)
     }
 
+    /// Another server's change to a zone shows within one tick.
+    pub fn policy(&self) -> Arc<Policy> {
+        self.versioned_policy.borrow().policy.clone()
+    }
+
+    pub(super) fn keep_if_newer(&self, versioned_policy: VersionedPolicy) {
+        self.versioned_policy.send_if_modified(|known| {
+            let is_newer = versioned_policy.revision > known.revision;
+            if is_newer {
+                let warning = versioned_policy.policy.currency_warning();
+                if let Some(warning) =
+                    warning.filter(|new| known.policy.currency_warning().as_ref() != Some(new))
+                {
+                    tracing::warn!("{warning}");
+                }
+                *known = versioned_policy;
+            }
+            is_newer
+        });
+    }
+
     /// For the waits that servers share, which are no part of the registry's state.
     pub fn store(&self) -> &Store {
         &self.store

@@ -29,7 +29,7 @@ mod registrars;
 mod seed;
 mod transaction;
 mod versioned_policy;
-mod zones;
+mod zone;
 
 pub use self::{
     bulk::{BulkResult, Selection},
@@ -41,5 +41,5 @@ pub use self::{
         lapsed::LAPSED, loadable::LoadOptions, loaded::Loaded, origins::Seed, provenance::Provenance,
         reset::ResetScope, start::has_started,
     },
-    versioned_policy::added_zones,
+    zone::{in_force::added_zones, view::ZoneView},
 };

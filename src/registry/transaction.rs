@@ -120,6 +120,13 @@ impl Start {
             let mut flow = Flow::new(tx, &configured, versioned.policy.clone(), actor, now);
             let value = work(&mut flow).await?;
             let (counters, made_due) = (flow.tx.current(), flow.made_due.then_some(now));
+            // What the flow has read of the zones need not be read again.
+            let is_revised = counters.revision != versioned.revision;
+            let versioned = if is_revised {
+                VersionedPolicy { policy: flow.policy.clone(), ..versioned }
+            } else {
+                versioned
+            };
             let policy = versioned.at(counters.revision, &configured, flow.tx).await?;
             Ok((value, End { made_due, counters, policy }))
         })

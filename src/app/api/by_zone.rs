@@ -1,4 +1,4 @@
-//! Passing a call that names no registry on to the one that serves its domain.
+//! Passing a call that names no registry on to the one that serves its domain or its zone.
 
 use std::collections::BTreeSet;
 
@@ -20,7 +20,7 @@ use crate::{
         split::{CHOOSE, Unplaced},
     },
     lab::input::read,
-    model::value::name::DomainName,
+    model::value::name::{DomainName, Zone},
 };
 
 pub fn ambiguous(why: impl std::fmt::Display) -> Problem {
@@ -53,7 +53,20 @@ fn named(route: &Route, call: &Call) -> Result<(Vec<DomainName>, Option<&'static
     })
 }
 
+fn serving<'g>(group: &'g Group, zone: &str) -> Result<&'g Served> {
+    let zone = Zone::forgiving(zone).map_err(|why| Problem::invalid("name", why))?;
+    let serving = group.members.iter().filter(|it| it.registry().policy().zones.contains_key(&zone));
+    match serving.collect::<Vec<_>>()[..] {
+        [only] => Ok(only),
+        [] => Err(Problem::not_found(format!("no registry serves the zone {zone}"))),
+        _ => Err(ambiguous(format!("several registries serve the zone {zone}"))),
+    }
+}
+
 pub async fn pass_on(group: &Group, route: &Route, call: Call) -> Result<Response> {
+    if route.path.starts_with("/zones/{name}") {
+        return answer_in(serving(group, &call.param.1)?, route, call).await;
+    }
     let (zones, (names, field)) = (group.zones(), named(route, &call)?);
     let place = |name| {
         zones.place(name).map_err(|unplaced| match (unplaced, field) {

@@ -64,7 +64,6 @@ impl Flow<'_> {
         self.tx.reserve(outline.last_object, outline.last_message);
         self.now = outline.now;
         self.set_zones(&outline.zones).await?;
-        self.note_policy().await?;
         for registrar in &outline.registrars {
             self.put_registrar(registrar).await?;
         }
@@ -90,6 +89,9 @@ impl Flow<'_> {
             ));
         }
         self.on_missing_links().await?;
+        let unedited = self.policy.clone();
+        self.reread_zones().await?;
+        self.follow_change_from(&unedited).await?;
         // Only now is it known which of them are in use.
         if self.policy.purge_unused_after(None).is_some() {
             self.reschedule::<HostData>().await?;
@@ -156,6 +158,9 @@ impl Flow<'_> {
                 }
                 AnyEntity::Application(it) => self.import_entity(&*it, seen).await,
                 AnyEntity::Maintenance(it) => self.import_entity(&*it, seen).await,
+                AnyEntity::ZoneEdits(it) => self.import_entity(&it, seen).await,
+                AnyEntity::ZoneChange(it) => self.import_entity(&it, seen).await,
+                AnyEntity::ListPart(it) => self.import_entity(&it, seen).await,
                 AnyEntity::LedgerEntry(it) => self.import_entity(&it, seen).await,
             },
             Record::Change(recorded) => Ok(self.tx.record(&recorded.object, &recorded.change).await?),

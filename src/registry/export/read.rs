@@ -20,7 +20,6 @@ use crate::{
         change_request::ChangeRequest,
         entity::AnyEntity,
         object::kinds::{Contact, Domain, Host},
-        policy::AddedZones,
         poll::message::Message,
         registrar::Registrar,
         value::{
@@ -29,6 +28,7 @@ use crate::{
             text::ClientId,
             time::Time,
         },
+        zone_change::AddedZones,
     },
     registry::error::Result,
     store::StoreError,

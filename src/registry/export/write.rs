@@ -11,7 +11,7 @@ use crate::{
         registrar::Registrar,
         value::{key::Key, time::Time},
     },
-    registry::{error::Result, progress::Progress, versioned_policy::added_zones},
+    registry::{error::Result, progress::Progress, zone::in_force::added_zones},
     store::{Conn, Filter, StoreError},
 };
 

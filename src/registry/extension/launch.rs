@@ -140,12 +140,14 @@ fn claims(phase: Option<&LaunchPhase>, names: &[String], policy: &Policy) -> Res
     let key = |name: &String| {
         let name = name.parse::<DomainName>().ok()?;
         let zone = policy.for_domain(&name);
-        let is_told = zone.is_claimed(&name) && (phase.is_none() || zone.phase != PhaseKind::Sunrise);
+        let listed =
+            zone.claims.get(name.label()).filter(|_| phase.is_none() || zone.phase != PhaseKind::Sunrise)?;
+        if !listed.is_empty() {
+            return Some(listed.to_owned());
+        }
         // In the form of the Trademark Clearinghouse's keys.
         let hash = hex::encode(digest(&SHA256, name.label().as_bytes()));
-        is_told.then(|| {
-            format!("2013041500/{}/{}/{}/{}0000000001", &hash[..1], &hash[1..2], &hash[2..3], &hash[3..27])
-        })
+        Some(format!("2013041500/{}/{}/{}/{}0000000001", &hash[..1], &hash[1..2], &hash[2..3], &hash[3..27]))
     };
     Ok(Claims(names.iter().map(|name| (name.clone(), key(name))).collect()))
 }

@@ -1,7 +1,11 @@
-//! What falls due next, among objects, change requests and maintenance events.
+//! What falls due next, among objects, change requests, maintenance events and changes to zones.
 
 use crate::{
-    model::value::{key::Kind, time::Time},
+    model::{
+        entity::Entity,
+        value::{key::Kind, time::Time},
+        zone_change::ScheduledChange,
+    },
     store::{
         error::Result,
         statement::{LockRequest, Table},
@@ -15,6 +19,7 @@ pub enum DueKind {
     Object(Kind),
     ChangeRequest,
     Maintenance,
+    ZoneChange,
 }
 
 /// What the clock comes to next.
@@ -41,6 +46,7 @@ impl Tx {
                 id: row.int(1)?,
                 kind: match row.text(2)? {
                     "" => DueKind::ChangeRequest,
+                    ScheduledChange::KIND => DueKind::ZoneChange,
                     kind => kind.parse().map_or(DueKind::Maintenance, DueKind::Object),
                 },
                 name: row.string(3)?,
@@ -61,6 +67,10 @@ impl Tx {
             }
             DueKind::Maintenance => {
                 let sql = "UPDATE entities SET due_at = NULL WHERE kind = 'maintenance' AND name = $1";
+                (Table::Entities, sql, text(&due.name))
+            }
+            DueKind::ZoneChange => {
+                let sql = "DELETE FROM entities WHERE kind = 'zone_change' AND name = $1";
                 (Table::Entities, sql, text(&due.name))
             }
         };

@@ -1,16 +1,23 @@
 //! `epp-sandbox zone`
 
+use std::path::PathBuf;
+
 use anyhow::{Context, Result};
 use serde_json::{Map, Value};
 
-use super::remote::{Remote, items, plain, table};
+use super::{
+    load::with_causes,
+    remote::{Remote, items, plain, table},
+    snapshots::open,
+};
 use crate::admin::client::escape;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   epp-sandbox zone list
   epp-sandbox zone add co.uk --data '{\"max_years\": 2}'
-  epp-sandbox zone change example --at 'in 30d' --data '{\"prices\": {\"renew\": \"14.00\"}}'")]
+  epp-sandbox zone change example --at 'in 30d' --data '{\"prices\": {\"renew\": \"14.00\"}}'
+  epp-sandbox zone premium example premium.csv")]
 pub struct Args {
     #[command(subcommand)]
     command: Command,
@@ -41,6 +48,32 @@ enum Command {
         #[arg(long, value_name = "TIME")]
         at: Option<String>,
     },
+    /// Replace a zone's premium labels and their prices with those of a file
+    Premium(ListArgs),
+    /// Replace a zone's reserved labels with those of a file
+    Reserved(ListArgs),
+    /// Replace the labels that need a claims notice with those of a file, such as the TMCH's
+    Claims(ListArgs),
+}
+
+#[derive(clap::Args)]
+struct ListArgs {
+    zone: String,
+    /// Text or CSV with a label on each line, or an xlsx or ODS workbook
+    file: PathBuf,
+}
+
+fn replace_list(kind: &str, ListArgs { zone, file }: &ListArgs, remote: &Remote) -> Result<()> {
+    let (opened, name) = (open(file)?, file.file_name().unwrap_or_default().to_string_lossy());
+    let path = format!("{}/{kind}?file={}", path(zone), escape(&name));
+    let loaded = remote.answer(|api| api.upload(&path, &opened)).map_err(with_causes)?;
+    remote.show(&loaded, |it| {
+        say!("Replaced the {kind} list of {}. Labels: {}.", plain(&it["zone"]), it["labels"]);
+        if it["passed_over"] != 0 {
+            say!("Rows that are for other zones, or are not reserved: {}.", it["passed_over"]);
+        }
+    });
+    Ok(())
 }
 
 fn keys(data: &str) -> Result<Map<String, Value>> {
@@ -72,6 +105,9 @@ pub fn run(Args { command, remote }: &Args) -> Result<()> {
             keys.insert("name".into(), name.as_str().into());
             remote.ask(|api| api.post("/zones", &keys.into()), |zone| done("Added", zone))
         }
+        Command::Premium(args) => replace_list("premium", args, remote),
+        Command::Reserved(args) => replace_list("reserved", args, remote),
+        Command::Claims(args) => replace_list("claims", args, remote),
         Command::Show { name } => remote.ask(
             |api| api.get(&path(name)),
             |zone| {

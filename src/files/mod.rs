@@ -1,6 +1,7 @@
-//! What users save: encodings, fixtures, portfolios, workbooks and scenarios.
+//! What users save: encodings, fixtures, portfolios, lists of labels, logs, workbooks and scenarios.
 
 pub mod fixtures;
+pub mod lists;
 pub mod log;
 pub mod portfolio;
 pub mod saved;

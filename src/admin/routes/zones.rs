@@ -1,20 +1,23 @@
-//! The zones that are served: adding one, and changing its rules.
+//! The zones that are served: adding one, and changing its rules and its lists.
 
 use axum::http::Method;
 use schemars::JsonSchema;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use serde_json::json;
 
+use super::load::refusal;
 use crate::{
     admin::{
-        call::Call,
+        call::{Call, Plain},
         problem::{Problem, Result},
-        route::Route,
+        route::{Intake, Route},
         warned::Warned,
     },
+    files::lists::{ReadList, Reader},
     lab::input::{merged, read, whole},
     model::{
         value::{moment::Moment, name::Zone, page::Page},
+        zone_change::ListKind,
         zone_policy::ZonePolicy,
     },
     registry::ZoneView,
@@ -54,6 +57,53 @@ async fn change(call: Call) -> Result<Warned<ZoneView>> {
     Ok(warned(&call, call.engine.registry.change_zone(zone(&call)?, keys, at, call.key.clone()).await?))
 }
 
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+struct ListParams {
+    /// The file's name, for errors.
+    file: Option<Plain>,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct LoadedList {
+    zone: Zone,
+    list: ListKind,
+    labels: usize,
+    /// The rows that are for other zones, or that say that their label is not reserved.
+    passed_over: usize,
+}
+
+async fn replace_list(mut call: Call, kind: ListKind) -> Result<LoadedList> {
+    let name = call.params::<ListParams>()?.file.map_or_else(|| format!("the {kind} list"), |name| name.0);
+    let (zone, body) = (zone(&call)?, std::mem::take(&mut call.body));
+    let (registry, own) = (&call.engine.registry, zone.clone());
+    let rules = registry.rules_of(&zone).await?;
+    // Reading a long list would otherwise hold up a thread that answers commands.
+    let read =
+        tokio::task::spawn_blocking(move || Reader { kind, zone: &own, rules: &rules }.read(&body)).await;
+    let read = read.map_err(|_| Problem::panicked())?;
+    let ReadList { list, passed_over, flaws } = read.map_err(|why| Problem::invalid(&name, why))?;
+    if !flaws.0.is_empty() {
+        return Err(refusal(&name, flaws, Default::default()));
+    }
+    let labels = registry.replace_list(zone.clone(), kind, list, call.key).await?;
+    Ok(LoadedList { zone, list: kind, labels, passed_over })
+}
+
+fn of_list(kind: ListKind) -> Route {
+    let (path, summary) = (
+        format!("/zones/{{name}}/{kind}"),
+        format!("Replace a zone's {kind} list with a text, CSV, xlsx or ODS file"),
+    );
+    let route = Route::json(Method::POST, path, summary, move |call| replace_list(call, kind));
+    Route {
+        params: Some(whole::<ListParams>()),
+        body: Some(whole::<String>()),
+        intake: Intake::File,
+        ..route
+    }
+}
+
 pub fn routes() -> Vec<Route> {
     let add = Route::json(Method::POST, "/zones", "Serve another zone, until a full reset", add).created();
     let change = Route::json(
@@ -62,7 +112,7 @@ pub fn routes() -> Vec<Route> {
         "Change a zone's rules or prices, now or at a time",
         change,
     );
-    vec![
+    let routes = [
         Route::json(Method::GET, "/zones", "List the zones, with their rules", |call| async move {
             Ok(Page { items: call.engine.registry.zones().await?, next: None })
         }),
@@ -80,5 +130,6 @@ pub fn routes() -> Vec<Route> {
             body: Some(merged(vec![whole::<Timed>(), whole::<ZonePolicy>()])),
             ..change.example(json!({"prices": {"renew": "14.00"}, "at": "in 30d"}))
         },
-    ]
+    ];
+    routes.into_iter().chain(ListKind::ALL.map(of_list)).collect()
 }

@@ -111,7 +111,10 @@ fn read_table(table: Option<Table>, hints: &Hints, flaws: &mut FileProblems) -> 
             "this is a list of names that nobody holds, and not a portfolio: \
             it has no expiries, and the column {label} says {value}"
         );
-        let remedy = format!("to register them all the same, use --column '{label}=ignore'");
+        let remedy = format!(
+            "load a list of reserved names with `zone reserved ZONE FILE`, and one of prices with `zone premium`; \
+            to register them all the same, use --column '{label}=ignore'"
+        );
         flaws.add(FileProblem::new("not_a_portfolio", None, why, remedy));
         return (fixtures, ReadReport::of(&table, &fields, None));
     }

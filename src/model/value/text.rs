@@ -108,7 +108,7 @@ fn sized(text: String, min: usize, max: usize) -> Result<String, Invalid> {
 }
 
 /// A schema `token`: runs of spaces count as one.
-pub(in crate::model) fn token(text: &str, min: usize, max: usize) -> Result<String, Invalid> {
+pub fn token(text: &str, min: usize, max: usize) -> Result<String, Invalid> {
     sized(collapse(printable(text)?), min, max)
 }
 

@@ -1,6 +1,7 @@
 //! `epp-sandbox account` and `ledger`
 
 use anyhow::Result;
+use chrono::{Months, NaiveDate};
 use serde_json::{Value, json};
 
 use super::remote::{Remote, items, plain, table};
@@ -27,10 +28,19 @@ pub struct AccountArgs {
 
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  epp-sandbox ledger ClientX\n  epp-sandbox ledger ClientX --csv > ledger.csv"
+    after_help = "Examples:\n  epp-sandbox ledger ClientX\n  epp-sandbox ledger ClientX --month 2030-01 --csv > january.csv"
 )]
 pub struct LedgerArgs {
     registrar: String,
+    /// Only entries at or after this time
+    #[arg(long, value_name = "TIME")]
+    from: Option<String>,
+    /// Only entries before this time
+    #[arg(long, value_name = "TIME")]
+    until: Option<String>,
+    /// Only the entries of one month, in UTC
+    #[arg(long, value_name = "YYYY-MM", conflicts_with_all = ["from", "until"], value_parser = first_day)]
+    month: Option<NaiveDate>,
     /// Print CSV, for a spreadsheet
     #[arg(long, conflicts_with = "json")]
     csv: bool,
@@ -38,8 +48,23 @@ pub struct LedgerArgs {
     remote: Remote,
 }
 
-const COLUMNS: [&str; 9] =
-    ["number", "date", "operation", "refund", "name", "amount", "currency", "balance", "sv_trid"];
+fn first_day(month: &str) -> Result<NaiveDate, &'static str> {
+    format!("{month}-01").parse().map_err(|_| "must be a month such as 2030-01")
+}
+
+const COLUMNS: [&str; 11] = [
+    "number",
+    "date",
+    "operation",
+    "refund",
+    "name",
+    "amount",
+    "currency",
+    "balance",
+    "sv_trid",
+    "period",
+    "cl_trid",
+];
 
 pub fn account(args: &AccountArgs) -> Result<()> {
     let given =
@@ -68,9 +93,16 @@ pub fn account(args: &AccountArgs) -> Result<()> {
     )
 }
 
-pub fn ledger(LedgerArgs { registrar, csv, remote }: &LedgerArgs) -> Result<()> {
-    let entries = remote
-        .answer(|api| api.all(&format!("/registrars/{}/ledger", escape(registrar))).map(Value::from))?;
+pub fn ledger(LedgerArgs { registrar, from, until, month, csv, remote }: &LedgerArgs) -> Result<()> {
+    let [from, until] = match month {
+        Some(first) => {
+            [Some(*first), first.checked_add_months(Months::new(1))].map(|day| day.map(|it| it.to_string()))
+        }
+        None => [from.clone(), until.clone()],
+    };
+    let query = serde_urlencoded::to_string([("from", from), ("until", until)])?;
+    let path = format!("/registrars/{}/ledger?{query}", escape(registrar));
+    let entries = remote.answer(|api| api.all(&path).map(Value::from))?;
     if !csv {
         remote.show(&entries, |entries| table(items(entries), &COLUMNS));
         return Ok(());

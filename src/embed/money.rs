@@ -21,6 +21,12 @@ pub struct LedgerEntry {
     pub amount: String,
     /// The funds after it.
     pub balance: String,
+    /// When it was made, in RFC 3339.
+    pub date: String,
+    /// The time that it is for, such as `2y`.
+    pub period: Option<String>,
+    /// Of the registrar's own command that caused it.
+    pub cl_trid: Option<String>,
 }
 
 impl Sandbox {

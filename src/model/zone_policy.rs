@@ -385,7 +385,8 @@ impl ZonePolicy {
         let amount = self.price_in(premium.as_ref(), what).for_months(months) + on_top;
         let needs_agreement = amount > Amount::ZERO && premium.is_some() || on_top > Amount::ZERO;
         let is_premium = premium.is_some() && what != Billed::Restore;
-        Charge { what, amount, grace, is_delayed: false, is_premium, needs_agreement }
+        let months = if what == Billed::Restore { 0 } else { months };
+        Charge { what, amount, months, grace, is_delayed: false, is_premium, needs_agreement }
     }
 
     pub fn launch_phase(&self) -> LaunchPhase {

@@ -9,7 +9,7 @@ use crate::{
         command::Origin,
         description::fields::{FieldUpdate, FieldValues},
         extension::values::{CommandExtensions, ResponseExtensions},
-        money::bill::Charge,
+        money::{account::HeldFunds, bill::Charge},
         object::{
             info::Info,
             record::{Data, Object, Related},
@@ -42,6 +42,8 @@ pub struct Flow<'t> {
     pub made_due: bool,
     /// What the acting registrar's command has cost it.
     pub charges: Vec<Charge>,
+    /// Held funds that were freed, whose charge may follow at the price that was promised.
+    pub released: Vec<HeldFunds>,
     /// What the sponsor last saw of an object whose next change also ends a pending status.
     pub last_shown: Option<Box<Info>>,
     pub command_extensions: CommandExtensions,
@@ -82,6 +84,7 @@ impl<'t> Flow<'t> {
             queued: Vec::new(),
             made_due: false,
             charges: Vec::new(),
+            released: Vec::new(),
             last_shown: None,
             command_extensions: Default::default(),
             response_extensions: Default::default(),

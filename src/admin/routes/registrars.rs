@@ -1,16 +1,33 @@
 //! Registrars, their profiles and their ledgers.
 
 use axum::http::Method;
+use schemars::JsonSchema;
+use serde::Deserialize;
 use serde_json::json;
 
 use crate::{
     admin::{
-        call::{Call, Paging, Plain},
+        call::{Call, Limit, Paging, Plain},
         problem::Result,
         route::Route,
     },
-    model::registrar::{NewRegistrar, RegistrarPatch, RegistrarView},
+    model::{
+        registrar::{NewRegistrar, RegistrarPatch, RegistrarView},
+        value::moment::Moment,
+    },
 };
+
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+struct LedgerRange {
+    /// Only entries at or after this time, such as `2030-01-01` or `30d ago`.
+    from: Option<Moment>,
+    /// Only entries before this time.
+    until: Option<Moment>,
+    /// The `next` of the page before.
+    cursor: i64,
+    limit: Limit,
+}
 
 async fn delete(call: Call) -> Result<RegistrarView> {
     let deleted = call.engine.registry.delete_registrar(call.id()?, call.key.clone()).await?;
@@ -51,8 +68,12 @@ pub fn routes() -> Vec<Route> {
             Method::GET,
             "/registrars/{id}/ledger",
             "List a registrar's charges and refunds, oldest first",
-            |call, it: Paging<i64>| async move {
-                Ok(call.engine.registry.ledger(&call.id()?, it.cursor, it.limit.0).await?)
+            |call, it: LedgerRange| async move {
+                Ok(call
+                    .engine
+                    .registry
+                    .ledger(&call.id()?, (it.from, it.until), it.cursor, it.limit.0)
+                    .await?)
             },
         ),
     ]

@@ -62,12 +62,23 @@ impl Account {
 }
 
 /// The part of [`Funds::held`] that is for one pending transfer, review, application or change request.
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct HeldFunds {
     /// Such as `transfer a.example`.
     pub purpose: String,
     pub registrar: ClientId,
     pub amount: Amount,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub promise: Option<Promise>,
+}
+
+/// A charge that a command was told of, and that falls due when the command completes.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Promise {
+    pub name: DomainName,
+    pub what: Billed,
+    pub months: u32,
+    pub cl_trid: Option<TransactionId>,
 }
 
 /// What is left out stays as it is.
@@ -97,6 +108,10 @@ pub struct LedgerEntry {
     /// After this entry.
     pub balance: Amount,
     pub sv_trid: TransactionId,
+    /// The time that it is for, such as `2y` or `3mo`.
+    pub period: Option<String>,
+    /// Of the registrar's own command that caused it.
+    pub cl_trid: Option<TransactionId>,
 }
 
 impl LedgerEntry {

@@ -18,6 +18,8 @@ pub struct Charge {
     pub what: Billed,
     /// Negative for a refund.
     pub amount: Amount,
+    /// The time that it pays for. A restore has none.
+    pub months: u32,
     /// How long a delete gives it back for.
     pub grace: Span,
     /// It falls due only when the command completes.

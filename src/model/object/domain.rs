@@ -124,7 +124,7 @@ pub struct Grace {
     pub until: Time,
     from: Time,
     to: Time,
-    months: u32,
+    pub months: u32,
     /// What the sponsor paid, and gets back with the time.
     #[serde(default, skip_serializing_if = "is_default")]
     pub paid: Amount,

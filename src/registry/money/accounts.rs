@@ -1,4 +1,4 @@
-//! Accounts and their ledgers.
+//! Accounts, and making entries in their ledgers.
 
 use crate::{
     model::{
@@ -10,16 +10,11 @@ use crate::{
         poll::message::{Content, Message},
         value::{
             name::DomainName,
-            page::Page,
             refusal::{Code, Refusal},
-            text::ClientId,
+            text::{ClientId, TransactionId},
         },
     },
-    registry::{
-        error::{Result, unknown_registrar},
-        flow::Flow,
-        handle::Registry,
-    },
+    registry::{error::Result, flow::Flow},
     store::Conn,
 };
 
@@ -31,18 +26,15 @@ pub fn past_limit(code: Code) -> Refusal {
     code.because(format!("an amount or the balance would pass the limit of {}", Amount::LIMIT))
 }
 
-impl Registry {
-    /// Oldest first, from the entry after this number.
-    pub async fn ledger(&self, registrar: &ClientId, after: i64, limit: usize) -> Result<Page<LedgerEntry>> {
-        let mut conn = self.store.read().await?;
-        conn.registrar(registrar).await?.ok_or_else(|| unknown_registrar(registrar))?;
-        let page =
-            conn.entities::<LedgerEntry>(Some(registrar), &LedgerEntry::key(registrar, after), limit).await?;
-        Ok(Page {
-            next: page.next.and(page.items.last().map(|last| last.number.to_string())),
-            items: page.items,
-        })
-    }
+/// What an entry of the ledger is for.
+pub struct Item<'a> {
+    pub name: &'a DomainName,
+    pub months: u32,
+    pub cl_trid: Option<TransactionId>,
+}
+
+fn written(months: u32) -> String {
+    if months.is_multiple_of(12) { format!("{}y", months / 12) } else { format!("{months}mo") }
 }
 
 impl Flow<'_> {
@@ -75,7 +67,7 @@ impl Flow<'_> {
         &mut self,
         account: &mut Account,
         operation: Billed,
-        name: Option<&DomainName>,
+        item: Option<Item<'_>>,
         amount: Amount,
     ) -> Result<()> {
         if amount == Amount::ZERO {
@@ -89,6 +81,7 @@ impl Flow<'_> {
             });
         }
         (account.entries, account.funds.balance) = (account.entries + 1, balance);
+        let name = item.as_ref().map(|it| it.name);
         let entry = LedgerEntry {
             registrar: account.registrar.clone(),
             number: account.entries,
@@ -103,6 +96,8 @@ impl Flow<'_> {
                 .clone(),
             balance: account.funds.balance,
             sv_trid: self.actor.trid.sv_trid.clone(),
+            period: item.as_ref().filter(|it| it.months > 0).map(|it| written(it.months)),
+            cl_trid: item.and_then(|it| it.cl_trid),
         };
         Ok(self.tx.put_dependent(&entry).await?)
     }

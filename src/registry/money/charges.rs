@@ -1,6 +1,6 @@
 //! Charges and refunds, each in the transaction of the operation that causes it.
 
-use super::accounts::account;
+use super::accounts::{Item, account};
 use crate::{
     model::{
         money::{
@@ -12,7 +12,7 @@ use crate::{
         value::{
             name::DomainName,
             refusal::{Code, Refusal, Rule},
-            text::ClientId,
+            text::{ClientId, TransactionId},
             time::Span,
         },
     },
@@ -36,15 +36,33 @@ impl Flow<'_> {
         what: Billed,
         months: u32,
     ) -> Result<()> {
-        let charge = self.policy.for_domain(&domain.name).charge(&domain.name, what, months);
+        let mut charge = self.policy.for_domain(&domain.name).charge(&domain.name, what, months);
+        let promised = self.take_promised(payer, &domain.name, &charge);
+        let (amount, cl_trid) = promised.unwrap_or_else(|| (charge.amount, self.cl_trid_of(payer)));
+        charge.amount = amount;
         if self.pays(payer) {
             domain.note_paid(&charge);
         }
-        self.charge(payer, &domain.name, charge).await
+        self.charge_under(cl_trid, payer, &domain.name, charge).await
+    }
+
+    /// A registrar is never shown another's `clTRID`.
+    pub(super) fn cl_trid_of(&self, payer: &ClientId) -> Option<TransactionId> {
+        self.actor.trid.cl_trid.clone().filter(|_| self.actor.as_registrar() == Some(payer))
+    }
+
+    pub async fn charge(&mut self, payer: &ClientId, name: &DomainName, charge: Charge) -> Result<()> {
+        self.charge_under(self.cl_trid_of(payer), payer, name, charge).await
     }
 
     /// Only the payer's own command can be refused for want of funds.
-    pub async fn charge(&mut self, payer: &ClientId, name: &DomainName, charge: Charge) -> Result<()> {
+    async fn charge_under(
+        &mut self,
+        cl_trid: Option<TransactionId>,
+        payer: &ClientId,
+        name: &DomainName,
+        charge: Charge,
+    ) -> Result<()> {
         let is_own = self.actor.as_registrar() == Some(payer);
         if self.pays(payer) && charge.amount != Amount::ZERO {
             let before = account(self.tx, payer).await?;
@@ -58,7 +76,13 @@ impl Flow<'_> {
             }
             if !charge.is_delayed {
                 let mut after = before.clone();
-                self.enter(&mut after, charge.what, Some(name), -charge.amount).await?;
+                self.enter(
+                    &mut after,
+                    charge.what,
+                    Some(Item { name, months: charge.months, cl_trid }),
+                    -charge.amount,
+                )
+                .await?;
                 self.save_account(&before, &after).await?;
             }
         }
@@ -82,6 +106,7 @@ pub fn refund_of(grace: &Grace) -> Charge {
     Charge {
         what: grace.billed(),
         amount: -grace.paid,
+        months: grace.months,
         grace: Span::default(),
         is_delayed: false,
         is_premium: false,

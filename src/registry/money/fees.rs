@@ -1,12 +1,12 @@
 //! Where money attaches to the core operations: what a command agrees to pay, and is told that it paid.
 
-use super::{accounts::account, charges::wrong_currency, quotes::transfer_bill};
+use super::{accounts::account, charges::wrong_currency, holds::Purpose, quotes::transfer_bill};
 use crate::{
     model::{
         actor::Actor,
         command::Command,
         money::{
-            account::Account,
+            account::{Account, HeldFunds},
             amount::Amount,
             bill::{Agreement, Bill, CHARGE, PriceQueries, Quote, Quotes},
             prices::{Billed, Prices},
@@ -51,10 +51,13 @@ pub async fn after_query(
     }
     if let Outcome::Transfer(Key::Domain(name), _) = outcome
         && registry.policy().offers_fees()
-        && let Some(domain) = registry.store.read().await?.object(name).await?
-        && let Some(bill) = transfer_bill(&domain, context.asker, &registry.policy())
     {
-        context.response.set(bill);
+        let mut conn = registry.store.read().await?;
+        let held = conn.entity::<HeldFunds>(&Purpose::Transfer(name).to_string()).await?.map(|it| it.amount);
+        let bill = |domain| transfer_bill(&domain, context.asker, &registry.policy(), held);
+        if let Some(bill) = conn.object(name).await?.and_then(bill) {
+            context.response.set(bill);
+        }
     }
     Ok(())
 }

@@ -4,4 +4,5 @@ pub mod accounts;
 pub mod charges;
 pub mod fees;
 pub mod holds;
+mod ledger;
 pub mod quotes;

@@ -123,11 +123,19 @@ fn price(query: &PriceQuery, name: &DomainName, zone: &ZonePolicy) -> Result<Opt
 }
 
 /// What a pending transfer will cost its gaining registrar, or give back to its losing one.
-pub fn transfer_bill(domain: &Domain, asker: &ClientId, policy: &Policy) -> Option<Bill> {
+pub fn transfer_bill(
+    domain: &Domain,
+    asker: &ClientId,
+    policy: &Policy,
+    held: Option<Amount>,
+) -> Option<Bill> {
     let (transfer, name) = (domain.pending_transfer().filter(|it| it.months > 0)?, &domain.data.name);
     let zone = policy.for_domain(name);
     let charge = match asker {
-        _ if *asker == transfer.gaining => zone.charge(name, Billed::Transfer, transfer.months),
+        _ if *asker == transfer.gaining => {
+            let today = zone.charge(name, Billed::Transfer, transfer.months);
+            Charge { amount: held.unwrap_or(today.amount), ..today }
+        }
         _ if *asker == transfer.losing => {
             refund_of(domain.data.last_auto_renewal().filter(|it| it.paid > Amount::ZERO)?)
         }

@@ -4,7 +4,10 @@ use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
 use super::{
     extension::{application::Application, maintenance::Maintenance, token::Allocation},
-    money::account::{Account, HeldFunds, LedgerEntry},
+    money::{
+        account::{Account, HeldFunds, LedgerEntry},
+        add_grace::AddGraceMonth,
+    },
     value::{text::ClientId, time::Time},
     zone_change::{ListPart, ScheduledChange, ZoneEdits},
 };
@@ -44,6 +47,7 @@ pub enum AnyEntity {
     Account(Account),
     LedgerEntry(LedgerEntry),
     HeldFunds(HeldFunds),
+    AddGraceMonth(AddGraceMonth),
     Allocation(Allocation),
     Application(Box<Application>),
     Maintenance(Box<Maintenance>),
@@ -81,6 +85,18 @@ impl Entity for HeldFunds {
 
     fn name(&self) -> String {
         self.purpose.clone()
+    }
+
+    fn owner(&self) -> Option<&ClientId> {
+        Some(&self.registrar)
+    }
+}
+
+impl Entity for AddGraceMonth {
+    const KIND: &'static str = "add_grace_month";
+
+    fn name(&self) -> String {
+        Self::key(&self.registrar, &self.zone)
     }
 
     fn owner(&self) -> Option<&ClientId> {

@@ -13,6 +13,7 @@ use super::{
         premium::{Premium, PremiumPrices, Premiums, TierName},
     },
     money::{
+        add_grace::AddGraceLimit,
         amount::{Amount, Currency},
         bill::Charge,
         prices::{Billed, Prices},
@@ -124,6 +125,8 @@ pub struct ZonePolicy {
     pub premium_tiers: BTreeMap<Label, FreeText>,
     /// What every create costs on top of its price, and must agree to.
     pub early_access_fee: Amount,
+    /// How many of a registrar's deletes in the add grace period are refunded in a month. All are, if left out.
+    pub add_grace_limit: Option<AddGraceLimit>,
     /// A fee above the price is refused, as one below it is.
     pub exact_fees: bool,
     /// The launch phase, where the launch extension is offered.
@@ -247,6 +250,7 @@ impl Default for ZonePolicy {
             tiers: BTreeMap::new(),
             premium_tiers: BTreeMap::new(),
             early_access_fee: Amount::ZERO,
+            add_grace_limit: None,
             exact_fees: false,
             phase: PhaseKind::Open,
             phase_name: None,
@@ -284,6 +288,9 @@ impl ZonePolicy {
                 .any(|price| price < Amount::ZERO) =>
             {
                 ("prices", "must not be negative")
+            }
+            _ if self.add_grace_limit.is_some_and(|limit| limit.percent > 100) => {
+                ("add_grace_limit", "percent must be from 0 to 100")
             }
             _ if self.tiers.values().any(|it| it.0.tier.is_some()) => ("tiers", "a tier cannot name another"),
             _ if self.premium.needed_tiers().any(|tier| !self.tiers.contains_key(tier)) => {

@@ -150,6 +150,7 @@ impl Flow<'_> {
             Record::Entity(entity) => match *entity {
                 AnyEntity::Account(it) => self.import_entity(&it, seen).await,
                 AnyEntity::HeldFunds(it) => self.import_entity(&it, seen).await,
+                AnyEntity::AddGraceMonth(it) => self.import_entity(&it, seen).await,
                 AnyEntity::Allocation(it) => self.import_entity(&it, seen).await,
                 AnyEntity::Application(it)
                     if !seen.objects.is_new(it.domain.id) && !it.launch.status.is_final() =>

@@ -92,7 +92,9 @@ impl Flow<'_> {
 
     pub async fn refund(&mut self, payer: &ClientId, name: &DomainName, graces: &[Grace]) -> Result<()> {
         for grace in graces.iter().filter(|grace| grace.paid != Amount::ZERO) {
-            self.charge(payer, name, refund_of(grace)).await?;
+            if grace.billed() != Billed::Create || self.count_add_grace_delete(payer, name).await? {
+                self.charge(payer, name, refund_of(grace)).await?;
+            }
         }
         Ok(())
     }

@@ -75,6 +75,7 @@ pub async fn on_registration(
     domain: &mut Domain,
     registration: &Registration,
 ) -> Result<()> {
+    flow.count_create(&domain.sponsor, &domain.data.name).await?;
     flow.charge_for(&domain.sponsor, &mut domain.data, Billed::Create, registration.months).await
 }
 

@@ -3,16 +3,19 @@
 use std::sync::Arc;
 
 use axum::{
-    http::{Method, StatusCode},
+    body::Body,
+    http::{Method, StatusCode, header},
     response::{IntoResponse, Response},
 };
 use schemars::JsonSchema;
 use serde::{Serialize, de::DeserializeOwned};
 use serde_json::Value;
+use tokio_util::io::ReaderStream;
 
 use super::{call::Call, problem::Result};
 use crate::{
     lab::input::{Describe, read, whole},
+    registry::Error,
     store::Work,
 };
 
@@ -48,6 +51,12 @@ pub struct Route {
 
 pub fn named<T: JsonSchema>() -> Describe {
     Arc::new(|generator| generator.subschema_for::<T>())
+}
+
+pub async fn download(file: tokio::fs::File, media_type: &str) -> Result<Response> {
+    let length = file.metadata().await.map_err(Error::from)?.len().to_string();
+    let headers = [(header::CONTENT_TYPE, media_type), (header::CONTENT_LENGTH, &length)];
+    Ok((headers, Body::from_stream(ReaderStream::with_capacity(file, 1 << 16))).into_response())
 }
 
 impl Route {

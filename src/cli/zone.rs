@@ -54,6 +54,8 @@ enum Command {
     Reserved(ListArgs),
     /// Replace the labels that need a claims notice with those of a file, such as the TMCH's
     Claims(ListArgs),
+    /// Print what the registry would publish, as a master file
+    File { name: String },
 }
 
 #[derive(clap::Args)]
@@ -108,6 +110,10 @@ pub fn run(Args { command, remote }: &Args) -> Result<()> {
         Command::Premium(args) => replace_list("premium", args, remote),
         Command::Reserved(args) => replace_list("reserved", args, remote),
         Command::Claims(args) => replace_list("claims", args, remote),
+        Command::File { name } => {
+            let mut file = remote.client()?.download(&format!("{}/file", path(name)))?;
+            Ok(std::io::copy(&mut file, &mut std::io::stdout()).map(drop)?)
+        }
         Command::Show { name } => remote.ask(
             |api| api.get(&path(name)),
             |zone| {

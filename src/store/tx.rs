@@ -66,6 +66,11 @@ impl Counters {
         })
     }
 
+    /// It rises with each change to an object or a zone, and with a reset or an import.
+    pub fn changes(&self) -> i64 {
+        self.last_change.saturating_add(self.revision)
+    }
+
     fn spare(&self) -> Option<Spare> {
         self.spare.map(|id| Spare { id, revision: self.revision })
     }

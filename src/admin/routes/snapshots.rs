@@ -2,28 +2,23 @@
 
 use std::sync::Arc;
 
-use axum::{
-    body::Body,
-    http::{Method, header},
-    response::{IntoResponse, Response},
-};
+use axum::{http::Method, response::Response};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
-use tokio_util::io::ReaderStream;
 
 use crate::{
     admin::{
         call::{Call, Paging, Plain},
         problem::{Problem, Result},
-        route::{Intake, Route},
+        route::{Intake, Route, download},
     },
     lab::input::NoFields,
     model::value::{
         text::{ClientId, Identifier},
         time::Time,
     },
-    registry::{Error, ResetScope},
+    registry::ResetScope,
 };
 
 #[derive(Deserialize, JsonSchema)]
@@ -68,10 +63,7 @@ pub async fn reset_to(call: Call, scope: ResetScope) -> Result<Restored> {
 }
 
 async fn export(call: Call) -> Result<Response> {
-    let file = call.engine.registry.export().await?;
-    let length = file.metadata().await.map_err(Error::from)?.len().to_string();
-    let headers = [(header::CONTENT_TYPE, "application/json"), (header::CONTENT_LENGTH, &length)];
-    Ok((headers, Body::from_stream(ReaderStream::with_capacity(file, 1 << 16))).into_response())
+    download(call.engine.registry.export().await?, "application/json").await
 }
 
 async fn import(mut call: Call) -> Result<Restored> {

@@ -10,7 +10,7 @@ use crate::{
     admin::{
         call::{Call, Plain},
         problem::{Problem, Result},
-        route::{Intake, Route},
+        route::{Intake, Route, download},
         warned::Warned,
     },
     files::lists::{ReadList, Reader},
@@ -56,6 +56,9 @@ async fn change(call: Call) -> Result<Warned<ZoneView>> {
     read::<ZonePolicy>(keys.clone())?;
     Ok(warned(&call, call.engine.registry.change_zone(zone(&call)?, keys, at, call.key.clone()).await?))
 }
+
+/// RFC 4027.
+const MASTER_FILE: &str = "text/dns";
 
 #[derive(Default, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
@@ -112,7 +115,14 @@ pub fn routes() -> Vec<Route> {
         "Change a zone's rules or prices, now or at a time",
         change,
     );
+    let file = Route::raw(
+        Method::GET,
+        "/zones/{name}/file",
+        "Read what the registry would publish, as a master file",
+        |call| async move { download(call.engine.registry.zone_file(&zone(&call)?).await?, MASTER_FILE).await },
+    );
     let routes = [
+        Route { media_type: MASTER_FILE, ..file },
         Route::json(Method::GET, "/zones", "List the zones, with their rules", |call| async move {
             Ok(Page { items: call.engine.registry.zones().await?, next: None })
         }),

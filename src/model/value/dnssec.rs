@@ -121,6 +121,28 @@ impl Ds {
 }
 
 impl DnsKey {
+    /// Its SHA-256 DS record (RFC 4034 §5.1.4 and appendix B).
+    pub fn ds(&self, owner: &str) -> Option<Ds> {
+        let key = BASE64_STANDARD.decode(&*self.pub_key).ok()?;
+        let rdata = [&self.flags.to_be_bytes()[..], &[self.protocol, self.alg], &key].concat();
+        let words =
+            rdata.iter().enumerate().map(|(at, octet)| u64::from(*octet) << if at % 2 == 0 { 8 } else { 0 });
+        let sum: u64 = words.sum();
+        let mut digest = ring::digest::Context::new(&ring::digest::SHA256);
+        for label in owner.split('.').chain([""]) {
+            digest.update(&[u8::try_from(label.len()).ok()?]);
+            digest.update(label.as_bytes());
+        }
+        digest.update(&rdata);
+        Some(Ds {
+            key_tag: u16::try_from((sum + (sum >> 16)) & 0xffff).ok()?,
+            alg: self.alg,
+            digest_type: 2,
+            digest: hex::encode(digest.finish()).parse().ok()?,
+            key: None,
+        })
+    }
+
     fn check(&self) -> Result<(), Refusal> {
         if self.flags != 257 {
             refuse("flags", format!("flags must be 257 (zone key, secure entry point), not {}", self.flags))

@@ -2,5 +2,6 @@
 
 mod add;
 mod change;
+mod file;
 pub mod in_force;
 pub mod view;

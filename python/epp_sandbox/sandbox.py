@@ -39,6 +39,7 @@ class Sandbox:
         self.host: str = "localhost" if host in ("127.0.0.1", "[::1]") else host.strip("[]")
         self.port = int(port)
         self.admin_url: str = addresses["admin"]
+        self.rdap_url: str | None = addresses.get("rdap")
 
     @property
     def registries(self) -> list[str]:

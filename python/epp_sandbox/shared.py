@@ -33,7 +33,8 @@ def _as_reached(root: str, addresses: Json) -> Json:
     own = urlsplit(root).hostname or host
     if host.strip("[]") in _LOOPBACK and own not in _LOOPBACK:
         host = f"[{own}]" if ":" in own else own
-    return {"epp": f"{host}:{port}", "admin": f"{root}/registries/{addresses['admin'].rpartition('/')[2]}"}
+    admin = f"{root}/registries/{addresses['admin'].rpartition('/')[2]}"
+    return {"epp": f"{host}:{port}", "admin": admin, "rdap": addresses.get("rdap") and f"{admin}/rdap/"}
 
 
 @contextmanager

@@ -1,4 +1,4 @@
-//! The HTTP side: the admin API, its OpenAPI description and the web console.
+//! The HTTP side: the admin API, its OpenAPI description, the web console and RDAP.
 
 mod access;
 mod backend;
@@ -12,6 +12,7 @@ mod https;
 mod listener;
 mod openapi;
 pub mod problem;
+pub mod rdap;
 pub mod route;
 pub mod routes;
 mod warned;

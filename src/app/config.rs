@@ -63,6 +63,10 @@ pub struct Config<R = NoRegistries> {
     pub admin_listen: SocketAddr,
     pub admin_token: Option<String>,
     pub allow_default_passwords: bool,
+    /// Serve RDAP on the admin listener, with no token.
+    pub rdap: bool,
+    /// With `false`, RDAP shows all of a contact that its own `disclose` does not hide.
+    pub rdap_redaction: bool,
     pub demo: bool,
     /// What `demo` loads, in place of the usual objects.
     pub demo_data: Option<Fixtures>,
@@ -163,6 +167,8 @@ impl<R: Default> Default for Config<R> {
             epp_plain: None,
             admin_token: None,
             allow_default_passwords: false,
+            rdap: false,
+            rdap_redaction: true,
             demo: false,
             demo_data: None,
             actions: BTreeMap::new(),

@@ -20,6 +20,8 @@ pub struct Ready {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub epp_plain: Option<String>,
     pub admin: String,
+    /// The base URL for all registries that serve RDAP.
+    pub rdap: Option<String>,
     pub ca_file: PathBuf,
     pub admin_token: String,
     /// Those of the configuration. `epp` and `epp_plain` above are the first one's.
@@ -36,6 +38,8 @@ pub struct Addresses {
     pub epp_plain: Option<String>,
     /// What stands before `/api/v1` in a call for this registry.
     pub admin: String,
+    /// The base URL of its RDAP service, if that is on.
+    pub rdap: Option<String>,
 }
 
 impl Ready {

@@ -6,7 +6,11 @@ use anyhow::Result;
 use tokio_util::{sync::CancellationToken, task::TaskTracker};
 
 use super::{
-    api::{addresses::Reached, catalog::Catalog, root},
+    api::{
+        addresses::{RDAP, Reached},
+        catalog::Catalog,
+        root,
+    },
     data_dir::{DataDir, Ready},
     registries::{
         group::{GRACE, Group},
@@ -60,6 +64,7 @@ impl Running {
             epp: first.epp,
             epp_plain: first.epp_plain,
             admin: reached.root(),
+            rdap: group.members.iter().any(|it| it.rdap).then(|| format!("{}{RDAP}/", reached.root())),
             ca_file,
             admin_token: admin_token.clone(),
             registries: group.members.iter().map(addresses).collect(),

@@ -11,6 +11,7 @@ use crate::app::{
 
 /// What stands before a registry's name in a URL.
 pub const REGISTRIES: &str = "/registries/";
+pub const RDAP: &str = "/rdap";
 
 /// How a client has reached the admin listener, which is the best guess at how it can reach the others.
 pub struct Reached {
@@ -37,6 +38,7 @@ impl Reached {
             epp: shown(served.epp),
             epp_plain: served.epp_plain.map(shown),
             admin: format!("{}{REGISTRIES}{name}", self.root()),
+            rdap: served.rdap.then(|| format!("{}{REGISTRIES}{name}{RDAP}/", self.root())),
         }
     }
 }

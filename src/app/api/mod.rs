@@ -6,6 +6,7 @@ pub mod catalog;
 mod metrics;
 mod mount;
 mod portfolio;
+mod rdap;
 pub mod root;
 mod routes;
 mod state;

@@ -11,7 +11,7 @@ use axum::{
 use tokio_util::task::TaskTracker;
 use tower_service::Service;
 
-use super::{addresses::REGISTRIES, catalog::Catalog, metrics, mount::routes_of_all, routes::routes};
+use super::{addresses::REGISTRIES, catalog::Catalog, metrics, mount::routes_of_all, rdap, routes::routes};
 use crate::{
     admin::{
         Api, exposition, healthy,
@@ -40,6 +40,9 @@ pub fn router(catalog: Arc<Catalog>, limits: Limits, tasks: TaskTracker) -> Rout
 
 async fn dispatch(State(root): State<Arc<Root>>, mut request: Request) -> Result<Response> {
     let (catalog, uri) = (&root.catalog, request.uri().clone());
+    if let Some((name, query)) = rdap::split(uri.path()) {
+        return Ok(rdap::answer(catalog, &request.into_parts().0, name, query).await);
+    }
     let is_read = matches!(*request.method(), Method::GET | Method::HEAD);
     let mut router = match uri.path().strip_prefix(REGISTRIES) {
         None if is_read && uri.path() == "/healthz" => {

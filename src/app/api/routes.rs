@@ -88,7 +88,11 @@ fn view(catalog: &Catalog, call: &Call, mounted: &Mounted, name: &str) -> Regist
     }
 }
 
-fn plan(name: &RegistryName, NewRegistry { preset, config, demo, .. }: NewRegistry) -> Result<Plan> {
+fn plan(
+    name: &RegistryName,
+    rdap: bool,
+    NewRegistry { preset, config, demo, .. }: NewRegistry,
+) -> Result<Plan> {
     let presets = match preset {
         Some(Presets::One(preset)) => vec![preset],
         Some(Presets::Several(presets)) => presets,
@@ -103,6 +107,7 @@ fn plan(name: &RegistryName, NewRegistry { preset, config, demo, .. }: NewRegist
     let mut settings =
         Settings::parse_private(text.trim_start_matches('\u{feff}'), &presets).map_err(invalid)?;
     settings.configs().for_each(|config| config.demo = demo.unwrap_or(config.demo));
+    settings.configs().for_each(|config| config.rdap |= rdap);
     settings.server.database = Some("memory".into());
     Plan::new(settings, Some(name)).map_err(invalid)
 }
@@ -118,10 +123,11 @@ async fn create(catalog: &Arc<Catalog>, call: &Call, new: NewRegistry) -> Result
             .parse()
             .map_err(|_| Problem::panicked())?,
     };
-    let own = name.clone();
+    let (own, rdap) = (name.clone(), catalog.configured.group.members.iter().any(|it| it.rdap));
     // Reading a large text would otherwise hold up a thread that answers commands.
-    let plan =
-        tokio::task::spawn_blocking(move || plan(&own, new)).await.map_err(|_| Problem::panicked())??;
+    let plan = tokio::task::spawn_blocking(move || plan(&own, rdap, new))
+        .await
+        .map_err(|_| Problem::panicked())??;
     Ok(view(catalog, call, &*catalog.create(&name, plan, ttl).await?, &name))
 }
 

@@ -34,6 +34,8 @@ pub struct Served {
     /// As it is bound, which may be to every address.
     pub epp: SocketAddr,
     pub epp_plain: Option<SocketAddr>,
+    pub rdap: bool,
+    pub rdap_redaction: bool,
     /// The store in words, with no password.
     pub store: String,
     pub backend: Backend,
@@ -85,6 +87,8 @@ impl Served {
             preset: config.preset.clone(),
             epp,
             epp_plain,
+            rdap: config.rdap,
+            rdap_redaction: config.rdap_redaction,
             store: format!("{location}{pooler}"),
             backend: Backend::new(shared.engine.clone()),
             routes: admin::routes::all(&shared.engine.actions),

@@ -41,7 +41,7 @@ pub fn banner(running: &Running, Settings { server, registries, .. }: &Settings)
   CA file    {ca}
   Login      {registrar} / {password}
   Admin API  {admin}/api/v1
-  Console    {admin}/#code={code}
+  Console    {admin}/#code={code}{rdap}
   Store      {store}
 
 {what}, and then poll for it:
@@ -52,6 +52,7 @@ pub fn banner(running: &Running, Settings { server, registries, .. }: &Settings)
         version = env!("CARGO_PKG_VERSION"),
         ca = ready.ca_file.display(),
         admin = ready.admin,
+        rdap = ready.rdap.as_ref().map(|url| format!("\n  RDAP       {url}")).unwrap_or_default(),
         code = escape(&running.sign_in_code),
         program = std::env::args_os().next().unwrap_or_default().display(),
     )

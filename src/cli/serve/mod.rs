@@ -67,6 +67,9 @@ pub struct Args {
     /// The admin API's token [default: generated, and kept in the data directory]
     #[arg(long, value_name = "TOKEN", env = "EPP_SANDBOX_ADMIN_TOKEN", hide_env_values = true)]
     admin_token: Option<String>,
+    /// Serve RDAP under /rdap on the admin listener, with no token
+    #[arg(long, env = "EPP_SANDBOX_RDAP", value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true", value_parser = BoolishValueParser::new())]
+    rdap: Option<bool>,
     /// Serve this zone too; may be repeated
     #[arg(long = "zone", value_name = "NAME", env = "EPP_SANDBOX_ZONE", value_delimiter = ',', value_parser = Zone::forgiving)]
     zones: Vec<Zone>,
@@ -145,6 +148,7 @@ fn settings(args: Args) -> Result<Settings> {
     let is_in_memory = args.database.as_deref() == Some("memory");
     for config in settings.configs() {
         config.demo = args.demo.unwrap_or(config.demo);
+        config.rdap = args.rdap.unwrap_or(config.rdap);
         config.database.take_if(|_| is_in_memory);
         config.database_connections = args.database_connections.unwrap_or(config.database_connections);
         config.transaction_pooler = args.transaction_pooler.unwrap_or(config.transaction_pooler);

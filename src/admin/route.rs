@@ -97,7 +97,7 @@ impl Route {
         F: Future<Output = Result<Out>> + Send + 'static,
     {
         let route = Self::raw(method, path, summary, move |call| {
-            let answer = handler(call);
+            let answer = Box::pin(handler(call));
             async move { Ok(axum::Json(answer.await?).into_response()) }
         });
         Self { answer: Some(named::<Out>()), ..route }
@@ -116,7 +116,7 @@ impl Route {
         F: Future<Output = Result<Out>> + Send + 'static,
     {
         let route = Self::json(method, path, summary, move |call| {
-            let answer = call.params().map(|input| handler(call, input));
+            let answer = call.params().map(|input| Box::pin(handler(call, input)));
             async move { answer?.await }
         });
         Self { params: Some(whole::<In>()), ..route }
@@ -135,7 +135,10 @@ impl Route {
         F: Future<Output = Result<Out>> + Send + 'static,
     {
         let route = Self::json(method, path, summary, move |call| {
-            let answer = call.fields().and_then(|fields| Ok(read(fields)?)).map(|input| handler(call, input));
+            let answer = call
+                .fields()
+                .and_then(|fields| Ok(read(fields)?))
+                .map(|input| Box::pin(handler(call, input)));
             async move { answer?.await }
         });
         Self { body: Some(whole::<In>()), ..route }

@@ -52,7 +52,7 @@ impl Running {
             allows_default_passwords: server.allow_default_passwords,
             stopping: stopping.clone(),
         };
-        let group = Group::start(plan, sockets, &common).await?;
+        let group = Box::pin(Group::start(plan, sockets, &common)).await?;
         for warning in unused::of_server(&server) {
             tracing::warn!("{warning}");
         }

@@ -68,7 +68,7 @@ impl Registry {
             progress: Arc::default(),
             scratch: scratch.into(),
         };
-        registry.apply_seed().await?;
+        Box::pin(registry.apply_seed()).await?;
         Ok(registry)
     }
 

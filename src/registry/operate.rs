@@ -46,6 +46,11 @@ impl Registry {
     }
 }
 
+/// An unoptimised build keeps room on the stack for every future that a function makes, so each is made here.
+fn boxed<'a, F: Future + Send + 'a>(make: impl FnOnce() -> F) -> Work<'a, F::Output> {
+    Box::pin(make())
+}
+
 impl Flow<'_> {
     pub fn execute(&mut self, command: Command) -> Work<'_, Result<Outcome>> {
         let key = command.object();
@@ -61,37 +66,37 @@ impl Flow<'_> {
     fn operation<'a>(&'a mut self, key: &'a Key, command: Command) -> Work<'a, Result<Outcome>> {
         let kind = key.kind();
         match command {
-            Command::CreateDomain(origin, new) => Box::pin(self.create_domain(origin, new)),
-            Command::CreateHost(origin, new) => Box::pin(self.create_host(origin, new)),
+            Command::CreateDomain(origin, new) => boxed(move || self.create_domain(origin, new)),
+            Command::CreateHost(origin, new) => boxed(move || self.create_host(origin, new)),
             Command::CreateContact(origin, data, auth_info) => {
-                Box::pin(self.create_contact(origin, data, auth_info))
+                boxed(move || self.create_contact(origin, data, auth_info))
             }
-            Command::UpdateDomain(_, update) => Box::pin(self.update_domain(key, update)),
-            Command::UpdateHost(_, update) => Box::pin(self.update_host(key, update)),
-            Command::UpdateContact(_, update) => Box::pin(self.update_contact(key, update)),
+            Command::UpdateDomain(_, update) => boxed(move || self.update_domain(key, update)),
+            Command::UpdateHost(_, update) => boxed(move || self.update_host(key, update)),
+            Command::UpdateContact(_, update) => boxed(move || self.update_contact(key, update)),
             Command::Renew { current_expiry, period, fields, .. } => {
-                Box::pin(self.renew(key, current_expiry, period, fields))
+                boxed(move || self.renew(key, current_expiry, period, fields))
             }
-            Command::AutoRenew(_) => Box::pin(self.auto_renew(key)),
-            Command::Sync(_, day) => Box::pin(self.sync(key, day)),
-            Command::Restore(_, op) => Box::pin(self.restore(key, op)),
-            Command::Suspend(_, suspension) => Box::pin(self.suspend(key, suspension)),
-            Command::Decide(_, approve) => Box::pin(self.decide(key, approve)),
+            Command::AutoRenew(_) => boxed(move || self.auto_renew(key)),
+            Command::Sync(_, day) => boxed(move || self.sync(key, day)),
+            Command::Restore(_, op) => boxed(move || self.restore(key, op)),
+            Command::Suspend(_, suspension) => boxed(move || self.suspend(key, suspension)),
+            Command::Decide(_, approve) => boxed(move || self.decide(key, approve)),
             Command::DeleteWithStatuses { automatic, statuses, .. } => {
-                Box::pin(async move { self.delete_with_statuses(key, automatic, &statuses).await })
+                boxed(move || async move { self.delete_with_statuses(key, automatic, &statuses).await })
             }
             Command::Delete { automatic, purge, .. } => {
-                for_kind!(kind, T => Box::pin(self.delete::<T>(key, automatic, purge)))
+                for_kind!(kind, T => boxed(move || self.delete::<T>(key, automatic, purge)))
             }
             Command::AutoPurge { force, .. } => {
-                for_kind!(kind, T => Box::pin(self.auto_purge::<T>(key, force)))
+                for_kind!(kind, T => boxed(move || self.auto_purge::<T>(key, force)))
             }
             Command::Transfer(_, transfer) => {
-                for_kind!(kind, T => Box::pin(self.transfer::<T>(key, transfer)))
+                for_kind!(kind, T => boxed(move || self.transfer::<T>(key, transfer)))
             }
-            Command::Notify(_) => for_kind!(kind, T => Box::pin(notices::notify::<T>(self, key))),
-            Command::Lock(_, lock) => for_kind!(kind, T => Box::pin(self.lock::<T>(key, lock))),
-            Command::Unlock(_, lock) => for_kind!(kind, T => Box::pin(self.unlock::<T>(key, lock))),
+            Command::Notify(_) => for_kind!(kind, T => boxed(move || notices::notify::<T>(self, key))),
+            Command::Lock(_, lock) => for_kind!(kind, T => boxed(move || self.lock::<T>(key, lock))),
+            Command::Unlock(_, lock) => for_kind!(kind, T => boxed(move || self.unlock::<T>(key, lock))),
         }
     }
 }

@@ -164,7 +164,7 @@ impl Catalog {
     ) -> Result<Arc<Mounted>> {
         let sockets = self.hold(name, plan.registries.len())?;
         let common = Common { stopping: self.common.stopping.child_token(), ..self.common.clone() };
-        let group = Group::start(plan, sockets, &common).await.map_err(|error| {
+        let group = Box::pin(Group::start(plan, sockets, &common)).await.map_err(|error| {
             self.private().held.shift_remove(&**name);
             Problem::invalid("config", format!("{error:#}"))
         })?;

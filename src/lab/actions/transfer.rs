@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::OperatorAction;
+use super::action::{OperatorAction, action as plain_action};
 use crate::{
     lab::input::{Failure, Fields, Result, read},
     model::{
@@ -84,7 +84,7 @@ fn acting(fields: &Fields) -> Result<Option<ClientId>> {
 
 pub fn action(kind: Kind) -> OperatorAction {
     let words = ("transfer", "Request, approve, cancel or reject a transfer", OPERATOR, "Registry transfer");
-    let of_operator = super::action(kind, words, json!({"op": "request", "to": "ClientY"}), command);
+    let of_operator = plain_action(kind, words, json!({"op": "request", "to": "ClientY"}), command);
     let read_as_operator = of_operator.reader;
     let reader = move |fields: Fields| {
         let acting = acting(&fields)?;

@@ -74,6 +74,10 @@ impl Client {
         self.call("POST", path, body.to_string().as_bytes())
     }
 
+    pub fn patch(&self, path: &str, body: &Value) -> Result<Value, CallError> {
+        self.call("PATCH", path, body.to_string().as_bytes())
+    }
+
     /// The items of every page of a list.
     pub fn all(&self, path: &str) -> Result<Vec<Value>, CallError> {
         let (mut items, mut cursor) = (Vec::new(), String::new());

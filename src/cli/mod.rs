@@ -78,7 +78,7 @@ enum Command {
     Poll(poll::Args),
     /// Look at a registrar's queue without taking from it
     Queue(queue::Args),
-    /// List, create or delete registrars
+    /// List, create, change or delete registrars
     Registrar(registrar::Args),
     /// Show or set a registrar's funds
     Account(account::AccountArgs),
@@ -88,7 +88,7 @@ enum Command {
     Send(send::Args),
     /// Read or advance the sandbox clock
     Clock(clock::Args),
-    /// List the zones, or add one
+    /// List, add or change zones, load their lists, or print a zone file
     Zone(zone::Args),
     /// List or run scenarios
     Scenario(scenario::Args),

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use serde_json::Value;
+use serde_json::{Map, Value};
 
 use super::terminal::printable;
 use crate::{
@@ -137,6 +137,17 @@ fn field(name: &str, value: &Value) -> Option<String> {
     let text = Some(plain(value)).filter(|text| !text.is_empty())?;
     let has_parts = value.is_object() || value.is_array();
     Some(if has_parts { format!("{name} ({text})") } else { format!("{name}={text}") })
+}
+
+/// A line for each field that has a value.
+pub fn fields(object: &Value) {
+    let fields = object.as_object().into_iter().flatten().map(|(key, value)| (key, plain(value)));
+    fields.filter(|(_, text)| !text.is_empty()).for_each(|(key, text)| say!("{key:25} {text}"));
+}
+
+/// For the flag `--data`.
+pub fn json_object(text: &str) -> Result<Map<String, Value>, String> {
+    serde_json::from_str(text).map_err(|why| format!("must be a JSON object: {why}"))
 }
 
 pub fn items(list: &Value) -> &[Value] {

@@ -7,7 +7,7 @@ use serde_json::{Map, Value};
 
 use super::{
     load::with_causes,
-    remote::{Remote, items, plain, table},
+    remote::{Remote, fields, items, plain, table},
     snapshots::open,
 };
 use crate::admin::client::escape;
@@ -114,13 +114,7 @@ pub fn run(Args { command, remote }: &Args) -> Result<()> {
             let mut file = remote.client()?.download(&format!("{}/file", path(name)))?;
             Ok(std::io::copy(&mut file, &mut std::io::stdout()).map(drop)?)
         }
-        Command::Show { name } => remote.ask(
-            |api| api.get(&path(name)),
-            |zone| {
-                let keys = zone.as_object().into_iter().flatten().map(|(key, value)| (key, plain(value)));
-                keys.filter(|(_, text)| !text.is_empty()).for_each(|(key, text)| say!("{key:25} {text}"));
-            },
-        ),
+        Command::Show { name } => remote.ask(|api| api.get(&path(name)), fields),
         Command::Change { name, data, at } => {
             let mut keys = keys(data)?;
             keys.extend(at.iter().map(|at| ("at".into(), at.as_str().into())));

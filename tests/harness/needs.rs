@@ -22,6 +22,7 @@ pub enum Need {
     OpenSsl,
     PgBouncer,
     Nginx,
+    Dns,
 }
 
 pub fn project(path: &str) -> PathBuf {
@@ -75,6 +76,7 @@ impl Need {
             Self::OpenSsl => "openssl",
             Self::PgBouncer => "pgbouncer",
             Self::Nginx => "nginx",
+            Self::Dns => "named-checkzone, dig and nsd",
         }
     }
 
@@ -102,6 +104,7 @@ impl Need {
             Self::Shell => runs("bash", &["-c", "curl --version"]),
             Self::PgBouncer => runs("pgbouncer", &["--version"]),
             Self::Nginx => runs("nginx", &["-v"]),
+            Self::Dns => ["named-checkzone", "dig", "nsd"].iter().all(|program| runs(program, &["-v"])),
             Self::OpenSsl => runs("openssl", &["version"]),
         })
     }

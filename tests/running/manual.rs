@@ -6,7 +6,6 @@ use crate::harness::*;
 
 tests! {
     once:
-        the_manuals_commands_work [Shell, Python],
         the_manuals_links_lead_somewhere,
         the_link_schema_is_what_the_server_takes [Schemas],
         the_docker_files_start_a_healthy_server [Postgres];
@@ -36,43 +35,54 @@ fn shell(setup: &Setup, script: &str) -> Command {
     bash
 }
 
-fn the_manuals_commands_work() {
-    let mut checked = 0;
-    for (path, page) in pages() {
-        let blocks: Vec<(&str, &str)> =
-            page.split("```").skip(1).step_by(2).map(|block| block.split_once('\n').unwrap()).collect();
-        let setup = Setup::new(Store::Sqlite, "");
-        Ran::from(shell(&setup, "ln -s \"$0\" examples").arg(project("examples"))).ok();
-        for (name, text) in blocks.iter().filter_map(|(label, text)| Some((label.split_once(' ')?.1, text))) {
-            setup.write(name, text);
-        }
-        let is_start = |(label, text): &&(&str, &str)| {
-            *label == "sh" && text.lines().count() == 1 && text.contains(" serve ")
-        };
-        let start = shell(
-            &setup,
-            &format!(
-                "exec {}",
-                blocks.iter().find(is_start).map_or("epp-sandbox serve --demo", |(_, text)| text)
-            ),
-        );
-        let (server, mut printed) = (setup.start_by(start), String::new());
-        for (label, text) in blocks.iter().filter(|block| !is_start(block)) {
-            if *label == "sh" {
-                printed =
-                    Ran::from(&mut shell(&server.setup, &text.replace("http://127.0.0.1:8700", &server.url)))
-                        .ok();
-            } else if *label == "text output" {
-                text.split(['\n', '…']).map(str::trim).fold(&*printed, |rest, part| {
-                    rest.split_once(part)
-                        .unwrap_or_else(|| panic!("{}: {part:?} is not in {rest}", path.display()))
-                        .1
-                });
-                checked += 1;
-            }
+/// A test for each page that has commands.
+pub fn of_each_page() -> Vec<Test> {
+    let test = |(path, page): (std::path::PathBuf, String)| Test {
+        name: format!("running::manual::the_commands_work::{}", path.file_stem().unwrap().display()),
+        needs: [Need::Shell, Need::Python]
+            .into_iter()
+            .chain(page.contains("nsd ").then_some(Need::Dns))
+            .collect(),
+        run: Box::new(move || the_commands_work(&path, &page)),
+    };
+    let tests: Vec<Test> =
+        pages().into_iter().filter(|(_, page)| page.contains("```sh\n")).map(test).collect();
+    assert!(tests.len() >= 8);
+    tests
+}
+
+fn the_commands_work(path: &Path, page: &str) {
+    let blocks: Vec<(&str, &str)> =
+        page.split("```").skip(1).step_by(2).map(|block| block.split_once('\n').unwrap()).collect();
+    let setup = Setup::new(Store::Sqlite, "");
+    Ran::from(shell(&setup, "ln -s \"$0\" examples").arg(project("examples"))).ok();
+    for (name, text) in blocks.iter().filter_map(|(label, text)| Some((label.split_once(' ')?.1, text))) {
+        setup.write(name, text);
+    }
+    let is_start = |(label, text): &&(&str, &str)| {
+        *label == "sh" && text.lines().count() == 1 && text.contains(" serve ")
+    };
+    let start = shell(
+        &setup,
+        &format!(
+            "exec {}",
+            blocks.iter().find(is_start).map_or("epp-sandbox serve --demo", |(_, text)| text)
+        ),
+    );
+    let (server, mut printed) = (setup.start_by(start), String::new());
+    for (label, text) in blocks.iter().filter(|block| !is_start(block)) {
+        if *label == "sh" {
+            printed =
+                Ran::from(&mut shell(&server.setup, &text.replace("http://127.0.0.1:8700", &server.url)))
+                    .ok();
+        } else if *label == "text output" {
+            text.split(['\n', '…']).map(str::trim).fold(&*printed, |rest, part| {
+                rest.split_once(part)
+                    .unwrap_or_else(|| panic!("{}: {part:?} is not in {rest}", path.display()))
+                    .1
+            });
         }
     }
-    assert!(checked >= 8);
 }
 
 fn the_manuals_links_lead_somewhere() {

@@ -22,6 +22,7 @@ pub fn tests() -> Vec<crate::harness::Test> {
         layout::tests(),
         limits::tests(),
         manual::tests(),
+        manual::of_each_page(),
         nodes::tests(),
         packaging::tests(),
         startup::tests(),

@@ -14,6 +14,7 @@ mod rules;
 mod running;
 mod watching;
 mod wire;
+mod world;
 
 fn main() {
     let folders = [
@@ -27,6 +28,7 @@ fn main() {
         logs::tests(),
         grading::tests(),
         registries::tests(),
+        world::tests(),
         running::tests(),
     ];
     harness::run(folders.into_iter().flatten().collect());

@@ -9,7 +9,7 @@ use super::{
     faults::CommandPattern,
     transcript::{Entry, Sender, Transcript},
 };
-use crate::model::value::text::ClientId;
+use crate::model::value::{name::is_same_name, text::ClientId};
 
 /// A command and its response are found together.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
@@ -41,12 +41,18 @@ pub struct Folded {
     pub times: usize,
 }
 
+/// A command that is sent again differs only in its `clTRID`.
+fn around_cl_trid(xml: &str) -> (&str, &str) {
+    let (before, rest) = xml.split_once("clTRID").unwrap_or((xml, ""));
+    (before, rest.rsplit_once("clTRID").map_or(rest, |(_, after)| after))
+}
+
 impl Search {
     fn matches(&self, entry: &Entry) -> bool {
         fn agrees<T: PartialEq>(wanted: &Option<T>, found: &Option<T>) -> bool {
             wanted.is_none() || wanted == found
         }
-        let is_named = |name: &String| entry.object.as_ref().is_some_and(|it| it.eq_ignore_ascii_case(name));
+        let is_named = |name: &String| entry.object.as_ref().is_some_and(|it| is_same_name(it, name));
         entry.id > self.cursor
             && agrees(&self.registrar, &entry.registrar)
             && agrees(&self.code, &entry.outcome)
@@ -84,8 +90,9 @@ impl Search {
     /// The last `limit` exchanges. The logins, idle polls and logouts of a loop fold across each other.
     pub fn exchanges(&self, transcript: &Transcript, limit: usize) -> Vec<Folded> {
         let is_idle = |it: &Entry| !it.is_refused() && it.object.is_none() && it.msg_id.is_none();
-        fn gist(it: &Entry) -> impl PartialEq {
-            (&it.registrar, &it.command, it.code, &it.object, &it.msg_id, &it.reason, &it.notes)
+        fn gist<'e>(command: Option<&'e Entry>, it: &'e Entry) -> impl PartialEq {
+            let asked = command.map(|command| around_cl_trid(&command.xml));
+            (&it.registrar, &it.command, it.code, &it.object, &it.msg_id, &it.reason, &it.notes, asked)
         }
         transcript.scan(|entries| {
             let (mut commands, mut lines) =
@@ -97,7 +104,12 @@ impl Search {
                 }
                 let command = entry.answers.and_then(|id| commands.remove(&id));
                 let idle = lines.iter().rev().take_while(|line| is_idle(entry) && is_idle(line.1)).count();
-                match lines.iter_mut().rev().take(idle.max(1)).find(|line| gist(line.1) == gist(entry)) {
+                match lines
+                    .iter_mut()
+                    .rev()
+                    .take(idle.max(1))
+                    .find(|line| gist(line.0, line.1) == gist(command, entry))
+                {
                     Some(line) => *line = (command, entry, line.2, line.3 + 1),
                     None => lines.push((command, entry, entry.id, 1)),
                 }

@@ -48,7 +48,7 @@ pub struct Entry {
     #[serde(skip)]
     pub outcome: Option<u16>,
     /// On a response, its command's id.
-    #[serde(skip)]
+    #[serde(default)]
     pub answers: Option<i64>,
     /// Why the command was refused.
     pub reason: Option<String>,

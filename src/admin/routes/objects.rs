@@ -37,7 +37,7 @@ use crate::{
 struct Search {
     /// Only what this registrar sponsors.
     registrar: Option<ClientId>,
-    /// Only names that contain this.
+    /// Only names that contain this. A U-label must be whole.
     q: Plain,
     /// The `next` of the page before.
     cursor: Plain,
@@ -85,6 +85,16 @@ fn key(call: &Call, kind: Kind) -> Result<Key> {
     Key::forgiving(kind, &call.param.1).map_err(|why| Problem::invalid(&call.param.0, why))
 }
 
+/// A part of a name, with A-labels, and without the dot that may end a whole name.
+fn as_stored(kind: Kind, part: &str) -> String {
+    if kind == Kind::Contact {
+        return part.to_owned();
+    }
+    let part = part.strip_suffix('.').filter(|whole| whole.contains('.')).unwrap_or(part);
+    let converted = (!part.is_ascii()).then(|| idna::domain_to_ascii(part).ok()).flatten();
+    converted.unwrap_or_else(|| part.to_owned())
+}
+
 fn one(kind: Kind) -> String {
     format!("/{kind}s/{{{}}}", if kind == Kind::Contact { "id" } else { "name" })
 }
@@ -107,9 +117,10 @@ fn of_kind(kind: Kind) -> [Route; 4] {
             format!("/{kind}s"),
             format!("List {kind}s"),
             move |call, it: Search| async move {
+                let search = as_stored(kind, it.q.0.trim());
                 let filter = Filter {
                     sponsor: it.registrar.as_ref(),
-                    search: it.q.0.trim(),
+                    search: &search,
                     after: &it.cursor.0,
                     limit: it.limit.0,
                 };

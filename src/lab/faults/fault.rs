@@ -9,6 +9,7 @@ use crate::{
     epp,
     model::value::{
         moment::Moment,
+        name::is_same_name,
         refusal::{Code, Refusal},
         text::{ClientId, FreeText, Invalid, checked_text},
         time::{Span, Time},
@@ -201,7 +202,7 @@ impl Fault {
     }
 
     pub(super) fn matches(&self, registrar: Option<&ClientId>, command: &str, object: Option<&str>) -> bool {
-        let is_about = |name: &FreeText| object.is_some_and(|object| object.eq_ignore_ascii_case(name));
+        let is_about = |name: &FreeText| object.is_some_and(|object| is_same_name(object, name));
         // Before its login, a session has none to lose.
         let has_login = registrar.is_some() && !matches!(command, "login" | "hello");
         !self.kind.is_of_connection()

@@ -71,6 +71,14 @@ fn label(label: &str) -> Result<(), Invalid> {
     Err(Invalid::new(why))
 }
 
+/// Whether a name or an id is the one that a person has typed, perhaps with U-labels or a trailing dot.
+pub fn is_same_name(name: &str, typed: &str) -> bool {
+    let is_plain = |text: &str| text.is_ascii() && !text.ends_with('.');
+    let read = |text| DomainName::forgiving(text).ok();
+    name.eq_ignore_ascii_case(typed)
+        || !(is_plain(name) && is_plain(typed)) && read(name).is_some_and(|name| Some(name) == read(typed))
+}
+
 impl Zone {
     /// Reads a zone as a person types it, also as `.com`.
     pub fn forgiving(text: &str) -> Result<Self, Invalid> {

@@ -252,6 +252,32 @@ impl Run {
             .position(|(_, placed)| placed.iter().flatten().any(|(_, polled)| polled.id == message))
     }
 
+    /// Once its last message is acked, a run takes only the end of that poll loop and that session's logout.
+    fn until_finished(&self, mut exchanges: Vec<Exchange>) -> Vec<Exchange> {
+        let placed = self.cases.iter().flat_map(|(_, placed)| placed.iter().flatten());
+        let mut waiting: HashSet<&str> = placed.map(|(_, polled)| &*polled.id).collect();
+        let acks_last = |it: &Exchange| {
+            it.succeeded() && it.acked().is_some_and(|id| waiting.remove(&*id)) && waiting.is_empty()
+        };
+        let is_checklist = self.cases.iter().any(|(case, _)| case.tick.is_some());
+        let Some(last) = exchanges.iter().position(acks_last).filter(|_| !is_checklist) else {
+            return exchanges;
+        };
+        let mut is_polling = true;
+        for later in exchanges.split_off(last + 1) {
+            let Some(previous) = exchanges.last() else { break };
+            if later.is("logout") && later.asked.connection == previous.asked.connection {
+                exchanges.push(later);
+                break;
+            }
+            let is_own_poll = later.is("poll:ack") || later.is("poll:req") && later.served.is_none();
+            is_polling &= previous.answered.code != Some(1300)
+                && (is_own_poll || later.is("login") && previous.was_struck());
+            exchanges.extend(is_polling.then_some(later));
+        }
+        exchanges
+    }
+
     fn report(&self) -> Report {
         // A command belongs to the case whose message was last served. Login and logout belong to all.
         let mut current = Some(0);
@@ -259,7 +285,8 @@ impl Run {
             current = exchange.served.as_ref().map_or(current, |message| self.case_of(&message.id));
             (current, exchange)
         };
-        let exchanges: Vec<_> = Exchange::pair(self.tap.entries()).into_iter().map(assign).collect();
+        let exchanges: Vec<_> =
+            self.until_finished(Exchange::pair(self.tap.entries())).into_iter().map(assign).collect();
         let answers = locked(&self.answers).clone();
         // In a session that was open before the run, this is what shows that the client is there.
         let is_of_no_case = |it: &Exchange| it.succeeded() && it.served.is_none() && !it.is("poll:ack");

@@ -2,7 +2,10 @@
 
 use std::{
     collections::VecDeque,
-    sync::{Arc, Mutex, MutexGuard, PoisonError, Weak},
+    sync::{
+        Arc, Mutex, MutexGuard, PoisonError, Weak,
+        atomic::{AtomicBool, Ordering::Relaxed},
+    },
 };
 
 use schemars::JsonSchema;
@@ -136,9 +139,28 @@ fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 pub struct Tap {
     registrar: ClientId,
     ring: Mutex<Ring>,
+    is_full: AtomicBool,
 }
 
 impl Tap {
+    /// What has been graded must stay, so a full tap thins out its idle polls, or else takes no more.
+    fn keep(&self, entry: &Entry) {
+        let mut ring = locked(&self.ring);
+        if self.is_full.load(Relaxed) {
+            return;
+        }
+        ring.complete(entry);
+        ring.push(entry.clone(), usize::MAX, drop);
+        if ring.bytes > MAX_TAP {
+            let mut idle = 0;
+            ring.retain(|it| {
+                idle = if it.outcome == Some(1300) { idle + 1 } else { 0 };
+                idle <= 2
+            });
+            self.is_full.store(ring.bytes > MAX_TAP / 2, Relaxed);
+        }
+    }
+
     pub fn entries(&self) -> Vec<Entry> {
         locked(&self.ring).entries.iter().cloned().collect()
     }
@@ -166,7 +188,10 @@ impl Transcript {
     }
 
     pub fn tap(&self, registrar: ClientId) -> Arc<Tap> {
-        let (tap, taps) = (Arc::new(Tap { registrar, ring: Mutex::default() }), &mut locked(&self.kept).taps);
+        let (tap, taps) = (
+            Arc::new(Tap { registrar, ring: Mutex::default(), is_full: false.into() }),
+            &mut locked(&self.kept).taps,
+        );
         taps.retain(|tap| tap.strong_count() > 0);
         taps.push(Arc::downgrade(&tap));
         tap
@@ -194,9 +219,7 @@ impl Transcript {
             .filter_map(Weak::upgrade)
             .filter(|tap| entry.registrar.as_ref() == Some(&tap.registrar))
         {
-            let mut tapped = locked(&tap.ring);
-            tapped.complete(&entry);
-            tapped.push(entry.clone(), MAX_TAP, drop);
+            tap.keep(&entry);
         }
         ring.complete(&entry);
         ring.push(entry, self.max_bytes - refusals.bytes, |old| {

@@ -28,7 +28,7 @@ use crate::{
         refusal::{Code, Refusal},
         text::ClientId,
     },
-    registry::Error,
+    registry::{Error, Footprint},
 };
 
 /// The oldest run is forgotten to make room.
@@ -60,6 +60,14 @@ pub struct RunSummary {
     given: BTreeMap<&'static str, String>,
 }
 
+#[derive(Serialize, JsonSchema)]
+pub struct EndedRun {
+    #[serde(flatten)]
+    summary: RunSummary,
+    /// The server no longer has it.
+    report: Report,
+}
+
 /// A case's messages, or why it could not be set up.
 type Placed = Result<Vec<(i64, Polled)>, String>;
 
@@ -67,6 +75,8 @@ struct Run {
     summary: RunSummary,
     cases: Vec<(Case, Placed)>,
     tap: Arc<Tap>,
+    footprint: Footprint,
+    faults: Vec<i64>,
     answers: Mutex<Vec<Answer>>,
 }
 
@@ -143,6 +153,8 @@ impl Runs {
             summary,
             cases: Vec::new(),
             tap: test_bed.transcript.tap(registrar.clone()),
+            footprint: Footprint::default(),
+            faults: Vec::new(),
             answers: Mutex::default(),
         };
         let (mut after, mut starts, policy) = (0, Vec::new(), test_bed.registry.policy());
@@ -159,6 +171,7 @@ impl Runs {
                     Ok(staged) => {
                         starts.push((run.cases.len(), run.summary.messages));
                         run.summary.given.extend(staged.given);
+                        run.footprint.add(staged.footprint);
                         Ok(staged.expected)
                     }
                     Err(Error::Refused(refusal)) => Err(refusal.reason),
@@ -172,7 +185,7 @@ impl Runs {
             run.cases.push((case, placed));
         }
         for (case, earlier) in starts {
-            test_bed.arm(&run.cases[case].0, &registrar, earlier)?;
+            run.faults.extend(test_bed.arm(&run.cases[case].0, &registrar, earlier)?);
         }
         let (summary, mut runs) = (run.summary.clone(), locked(&self.runs));
         runs.insert(id, run.into());
@@ -212,17 +225,17 @@ impl Runs {
         Ok(self.get(id)?.report())
     }
 
-    pub async fn end(&self, test_bed: TestBed<'_>, id: u32) -> Result<RunSummary, Error> {
+    pub async fn end(&self, test_bed: TestBed<'_>, id: u32) -> Result<EndedRun, Error> {
         let run = self.get(id)?;
+        let report = run.report();
         for number in run.messages() {
             test_bed.registry.ack(&run.summary.registrar, number).await?;
         }
         run.release(test_bed.poll_overrides);
-        if run.summary.suite == Suite::Faults {
-            test_bed.faults.disarm_for(Some(&run.summary.registrar));
-        }
+        test_bed.faults.disarm(|armed| run.faults.contains(&armed.id));
+        test_bed.registry.take_back(run.summary.registrar.clone(), run.footprint.clone()).await?;
         locked(&self.runs).remove(&id);
-        Ok(run.summary.clone())
+        Ok(EndedRun { summary: run.summary.clone(), report })
     }
 }
 

@@ -20,7 +20,7 @@ use crate::{
         },
         wire::Styles,
     },
-    registry::Error,
+    registry::{Error, Footprint},
 };
 
 pub struct Staged {
@@ -28,6 +28,7 @@ pub struct Staged {
     /// Each message's number, and what a correct client reads from it.
     pub expected: Vec<(i64, Polled)>,
     pub given: Vec<(&'static str, String)>,
+    pub footprint: Footprint,
 }
 
 impl TestBed<'_> {
@@ -71,7 +72,15 @@ impl TestBed<'_> {
         let registry = self.registry.under(script.policy(&self.registry.policy()));
         let test_bed = TestBed { registry: &registry, ..*self };
         let Script { registrar, steps, given, .. } = script;
+        let mut footprint = Footprint::default();
+        // The client is to create some of the names that it is given.
+        footprint.objects.extend(given.iter().filter_map(|(_, name)| name.parse().ok()).map(Key::Domain));
         for step in steps {
+            match &step {
+                Step::Run(_, command) => footprint.objects.push(command.object()),
+                Step::Request(_, id, _) => footprint.change_requests.push(id.clone()),
+                _ => {}
+            }
             if let Err(error) = test_bed.take(step, &registrar, after).await {
                 test_bed.take(Step::Forget, &registrar, after).await?;
                 return Err(error);
@@ -98,32 +107,30 @@ impl TestBed<'_> {
             }
             Some((number, polled))
         };
-        let expected: Vec<_> = self
-            .registry
-            .queue(&registrar, after, usize::MAX)
-            .await?
-            .items
-            .into_iter()
-            .filter_map(read)
-            .collect();
+        let queued = self.registry.queue(&registrar, after, usize::MAX).await?.items;
+        let subjects = queued.iter().filter_map(|(_, message)| message.content.subject());
+        footprint
+            .objects
+            .extend(subjects.filter_map(|(kind, name)| Key::forgiving(kind.parse().ok()?, &name).ok()));
+        let expected: Vec<_> = queued.into_iter().filter_map(read).collect();
         if expected.is_empty() && case.tick.is_none() {
             return Err(Code::Policy.because("this registry sends none of the case's messages").into());
         }
-        Ok(Staged { registrar, expected, given })
+        Ok(Staged { registrar, expected, given, footprint })
     }
 
-    /// `earlier` is the number of messages that the client meets before this case's.
-    pub(super) fn arm(&self, case: &Case, registrar: &ClientId, earlier: usize) -> Result<(), Error> {
-        if let Some(fault) = case.fault.clone() {
-            let is_per_message = fault.command.as_ref().is_some_and(|command| command.starts_with("poll"));
-            let skip =
-                fault.skip + if is_per_message { u32::try_from(earlier).unwrap_or_default() } else { 0 };
-            self.faults.arm(
-                Fault { registrar: Some(registrar.clone()), skip, ..fault },
-                self.registry.recent_time(),
-            )?;
-        }
-        Ok(())
+    /// `earlier` is the number of messages that the client meets before this case's. Gives the fault's id.
+    pub(super) fn arm(
+        &self,
+        case: &Case,
+        registrar: &ClientId,
+        earlier: usize,
+    ) -> Result<Option<i64>, Error> {
+        let Some(fault) = case.fault.clone() else { return Ok(None) };
+        let is_per_message = fault.command.as_ref().is_some_and(|command| command.starts_with("poll"));
+        let skip = fault.skip + if is_per_message { u32::try_from(earlier).unwrap_or_default() } else { 0 };
+        let fault = Fault { registrar: Some(registrar.clone()), skip, ..fault };
+        Ok(Some(self.faults.arm(fault, self.registry.recent_time())?.id))
     }
 
     async fn take(&self, step: Step, registrar: &ClientId, after: i64) -> Result<(), Error> {

@@ -38,8 +38,8 @@ pub use self::{
     handle::Registry,
     idempotency::Idempotency,
     seed::{
-        lapsed::LAPSED, loadable::LoadOptions, loaded::Loaded, origins::Seed, provenance::Provenance,
-        reset::ResetScope, start::has_started,
+        footprint::Footprint, lapsed::LAPSED, loadable::LoadOptions, loaded::Loaded, origins::Seed,
+        provenance::Provenance, reset::ResetScope, start::has_started,
     },
     zone::{in_force::added_zones, view::ZoneView},
 };

@@ -75,7 +75,7 @@ pub fn routes() -> Vec<Route> {
         Route::json(
             Method::DELETE,
             "/runs/{id}",
-            "End a run, and take back its messages and faults",
+            "End a run, and take back its messages, faults, objects and charges",
             |call| async move { Ok(call.runs.end((&*call.engine).into(), call.id()?).await?) },
         ),
         rendered("junit.xml", "application/xml", Report::junit),

@@ -1,6 +1,7 @@
 //! What the configuration and its fixtures describe: loading it, and going back to it.
 
 pub mod fixtures;
+pub mod footprint;
 pub mod lapsed;
 pub mod loadable;
 pub mod loaded;

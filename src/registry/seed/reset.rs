@@ -110,12 +110,16 @@ impl Flow<'_> {
             self.erase(object).await?;
         }
         for key in also.iter().filter(|key| key.kind() == T::KIND) {
-            match self.tx.object::<T>(key.name()).await? {
-                Some(object) => self.erase(object).await?,
-                None => self.tx.clear_history(key).await?,
-            }
+            self.erase_by_key::<T>(key).await?;
         }
         Ok(())
+    }
+
+    pub(super) async fn erase_by_key<T: Data>(&mut self, key: &Key) -> Result<()> {
+        match self.tx.object::<T>(key.name()).await? {
+            Some(object) => self.erase(object).await,
+            None => Ok(self.tx.clear_history(key).await?),
+        }
     }
 
     async fn erase<T: Data>(&mut self, object: Object<T>) -> Result<()> {

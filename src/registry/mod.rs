@@ -37,6 +37,7 @@ pub use self::{
     extension::maintenance::MaintenanceChange,
     handle::Registry,
     idempotency::Idempotency,
+    money::ledger::LedgerRange,
     seed::{
         footprint::Footprint, lapsed::LAPSED, loadable::LoadOptions, loaded::Loaded, origins::Seed,
         provenance::Provenance, reset::ResetScope, start::has_started,

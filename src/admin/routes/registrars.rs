@@ -15,15 +15,17 @@ use crate::{
         registrar::{NewRegistrar, RegistrarPatch, RegistrarView},
         value::moment::Moment,
     },
+    registry::LedgerRange,
 };
 
 #[derive(Default, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-struct LedgerRange {
+struct LedgerQuery {
     /// Only entries at or after this time, such as `2030-01-01` or `30d ago`.
     from: Option<Moment>,
     /// Only entries before this time.
     until: Option<Moment>,
+    newest_first: bool,
     /// The `next` of the page before.
     cursor: i64,
     limit: Limit,
@@ -67,12 +69,12 @@ pub fn routes() -> Vec<Route> {
         Route::query(
             Method::GET,
             "/registrars/{id}/ledger",
-            "List a registrar's charges and refunds, oldest first",
-            |call, it: LedgerRange| async move {
+            "List a registrar's charges and refunds, oldest first unless asked otherwise",
+            |call, LedgerQuery { from, until, newest_first, cursor, limit }| async move {
                 Ok(call
                     .engine
                     .registry
-                    .ledger(&call.id()?, (it.from, it.until), it.cursor, it.limit.0)
+                    .ledger(&call.id()?, LedgerRange { from, until, newest_first }, cursor, limit.0)
                     .await?)
             },
         ),

@@ -97,13 +97,13 @@ pub fn parse_workbook(
     Ok((fixtures, ReadReport { sheet: Some(name), ..reading }))
 }
 
-fn read_table(table: Option<Table>, hints: &Hints, flaws: &mut FileProblems) -> (Fixtures, ReadReport) {
+fn read_table(mut table: Option<Table>, hints: &Hints, flaws: &mut FileProblems) -> (Fixtures, ReadReport) {
     let mut fixtures = Fixtures { create_missing: true, ..Fixtures::default() };
     let fields = table.as_ref().map(|table| table.fields(&hints.columns, flaws)).unwrap_or_default();
-    let Some(table) = table.filter(|_| fields.contains(&Some(Field::Name))) else {
+    let Some(table) = table.take_if(|_| fields.contains(&Some(Field::Name))) else {
         let why = "there is no header row with a column called name or domain, and no column of domain names";
         flaws.add(FileProblem::new("column", None, why, "name the column with --column HEADING=name"));
-        return (fixtures, ReadReport::default());
+        return (fixtures, table.map(|table| ReadReport::of(&table, &fields, None)).unwrap_or_default());
     };
     if let Some((column, value)) = table.shows_unregistered(&fields) {
         let (label, value) = (table.label(column), Excerpt(value));

@@ -5,5 +5,5 @@ mod add_grace;
 pub mod charges;
 pub mod fees;
 pub mod holds;
-mod ledger;
+pub mod ledger;
 pub mod quotes;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use axum::{
-    http::StatusCode,
+    http::{Method, StatusCode},
     response::{IntoResponse, Response},
 };
 use tracing::{Instrument, Span};
@@ -48,7 +48,11 @@ impl Backend {
 
     pub async fn answer(&self, route: &Route, call: Call) -> Response {
         let answer = (route.handler)(self.adopt(call)).instrument(self.span.clone());
-        self.conclude(route, answer.await.into_response())
+        let response = answer.await.into_response();
+        if route.method != Method::GET {
+            self.engine.note_call();
+        }
+        self.conclude(route, response)
     }
 
     pub(super) fn conclude(&self, route: &Route, mut response: Response) -> Response {

@@ -25,6 +25,8 @@ pub struct Call {
     pub runs: Arc<crate::conformance::Runs>,
     /// The host and port that the client asked for.
     pub authority: Option<Authority>,
+    /// The client asks for server-sent events.
+    pub accepts_events: bool,
     /// The name and value of the route's one path parameter, or two empty strings.
     pub param: (String, String),
     pub query: String,
@@ -42,6 +44,7 @@ impl Call {
             #[cfg(feature = "grader")]
             runs: self.runs.clone(),
             authority: self.authority.clone(),
+            accepts_events: self.accepts_events,
             param: self.param.clone(),
             query: self.query.clone(),
             body: self.body.clone(),

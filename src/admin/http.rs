@@ -108,6 +108,11 @@ async fn admit(api: &Api, route: &Route, request: Request) -> Result<Call> {
         #[cfg(feature = "grader")]
         runs: api.backend.runs.clone(),
         authority: parts.headers.get(header::HOST).and_then(|host| host.as_bytes().try_into().ok()),
+        accepts_events: parts
+            .headers
+            .get(header::ACCEPT)
+            .and_then(|it| it.to_str().ok())
+            .is_some_and(|it| it.contains("text/event-stream")),
         param,
         query: parts.uri.query().unwrap_or_default().to_owned(),
         body,

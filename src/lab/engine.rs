@@ -1,6 +1,12 @@
 //! What the EPP listener and the admin API both work on.
 
-use std::sync::Arc;
+use std::{
+    hash::{DefaultHasher, Hash, Hasher},
+    sync::{
+        Arc,
+        atomic::{AtomicU64, Ordering::Relaxed},
+    },
+};
 
 use tokio::sync::Notify;
 use tokio_util::sync::CancellationToken;
@@ -22,6 +28,7 @@ pub struct Engine {
     /// Notified when another server signals, or traffic ends.
     pub signalled: Notify,
     pub stopping: CancellationToken,
+    calls: AtomicU64,
 }
 
 impl Engine {
@@ -43,6 +50,28 @@ impl Engine {
             traffic,
             signalled,
             stopping,
+            calls: 0.into(),
         }
+    }
+
+    /// An admin call has ended that may have changed something.
+    pub fn note_call(&self) {
+        self.calls.fetch_add(1, Relaxed);
+    }
+
+    /// It differs whenever something that the admin API shows may, but for the time. It asks no store.
+    pub fn version(&self) -> u64 {
+        let (mut hasher, faults) =
+            (DefaultHasher::new(), self.faults.list(self.registry.recent_time()).len());
+        let streams: Vec<_> = self.traffic.list().iter().map(|it| (it.running, it.made)).collect();
+        (
+            self.calls.load(Relaxed),
+            self.transcript.answers(),
+            self.registry.recent_version(),
+            faults,
+            streams,
+        )
+            .hash(&mut hasher);
+        hasher.finish()
     }
 }

@@ -4,7 +4,7 @@ use std::{
     collections::VecDeque,
     sync::{
         Arc, Mutex, MutexGuard, PoisonError, Weak,
-        atomic::{AtomicBool, Ordering::Relaxed},
+        atomic::{AtomicBool, AtomicU64, Ordering::Relaxed},
     },
 };
 
@@ -171,6 +171,7 @@ pub struct Transcript {
     kept: Mutex<Rings>,
     /// Notified of each response, and so of all that a client does.
     pub answered: Notify,
+    answers: AtomicU64,
 }
 
 #[derive(Default)]
@@ -184,7 +185,12 @@ struct Rings {
 
 impl Transcript {
     pub fn new(max_bytes: usize) -> Self {
-        Self { max_bytes, kept: Mutex::default(), answered: Notify::new() }
+        Self { max_bytes, kept: Mutex::default(), answered: Notify::new(), answers: 0.into() }
+    }
+
+    /// How many responses there have been, whether or not they are kept.
+    pub fn answers(&self) -> u64 {
+        self.answers.load(Relaxed)
     }
 
     pub fn tap(&self, registrar: ClientId) -> Arc<Tap> {
@@ -203,6 +209,7 @@ impl Transcript {
         let id = (self.max_bytes > 0 || !locked(&self.kept).taps.is_empty())
             .then(|| self.keep(Entry { xml: xml(), outcome: entry.code, ..entry }));
         if is_response {
+            self.answers.fetch_add(1, Relaxed);
             self.answered.notify_waiters();
         }
         id

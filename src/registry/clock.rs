@@ -40,6 +40,12 @@ impl Registry {
         self.seen.borrow().clock.now(self.real_time())
     }
 
+    /// The store's counts as last seen, of which one differs after each change but an ack.
+    pub fn recent_version(&self) -> [i64; 4] {
+        let seen = *self.seen.borrow();
+        [seen.changes(), seen.last_message, seen.clock.offset, seen.clock.next_due.map_or(0, Time::millis)]
+    }
+
     pub async fn now(&self) -> Result<Time> {
         let (mut conn, versioned_policy) = (self.store.read().await?, self.versioned_policy.borrow().clone());
         let state = conn.counters().await?;

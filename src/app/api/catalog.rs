@@ -96,8 +96,10 @@ pub struct Catalog {
     pub access: Arc<Access>,
     pub admin: SocketAddr,
     pub settings: PrivateRegistries,
+    /// In real time.
+    pub started: Time,
+    pub common: Common,
     ip: IpAddr,
-    common: Common,
     private: Mutex<Private>,
 }
 
@@ -118,6 +120,7 @@ impl Catalog {
             access,
             admin,
             settings: server.private_registries.clone(),
+            started: Time::real(),
             ip: server.epp_listen.ip(),
             common,
             private: Mutex::default(),

@@ -3,6 +3,7 @@
 pub mod addresses;
 mod by_zone;
 pub mod catalog;
+mod events;
 mod metrics;
 mod mount;
 mod portfolio;

@@ -11,7 +11,9 @@ use axum::{
 use tokio_util::task::TaskTracker;
 use tower_service::Service;
 
-use super::{addresses::REGISTRIES, catalog::Catalog, metrics, mount::routes_of_all, rdap, routes::routes};
+use super::{
+    addresses::REGISTRIES, catalog::Catalog, events, metrics, mount::routes_of_all, rdap, routes::routes,
+};
 use crate::{
     admin::{
         Api, exposition, healthy,
@@ -32,7 +34,7 @@ struct Root {
 pub fn router(catalog: Arc<Catalog>, limits: Limits, tasks: TaskTracker) -> Router {
     let group = &catalog.configured.group;
     let (backend, mut table) = routes_of_all(group, None);
-    table.extend(routes(&catalog).into_iter().map(Arc::new));
+    table.extend(routes(&catalog).into_iter().chain([events::route(&catalog)]).map(Arc::new));
     let metrics = (group.members.len() > 1).then(|| backend.metrics.clone());
     let router = Api { backend, routes: table, access: catalog.access.clone(), limits, tasks }.into_router();
     Router::new().fallback(dispatch).with_state(Arc::new(Root { catalog, router, metrics }))

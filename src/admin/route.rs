@@ -144,6 +144,11 @@ impl Route {
         Self { body: Some(whole::<In>()), ..route }
     }
 
+    /// Its body is a file as it is, and its query has these parameters.
+    pub fn of_file<Params: JsonSchema>(self) -> Self {
+        Self { params: Some(whole::<Params>()), body: Some(whole::<String>()), intake: Intake::File, ..self }
+    }
+
     pub fn created(self) -> Self {
         Self { status: StatusCode::CREATED, ..self }
     }

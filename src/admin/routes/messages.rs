@@ -21,9 +21,13 @@ use crate::{
             delivery::{Delivery, Tracked},
             message::{Content, Queued, Receipt},
         },
-        value::{text::FreeText, time::Time},
+        value::{
+            text::{ClientId, FreeText},
+            time::Time,
+        },
         wire::{Style, Styles, message_number},
     },
+    registry::{Idempotency, Registry},
 };
 
 #[derive(Serialize, JsonSchema)]
@@ -83,8 +87,12 @@ struct NewMessage {
     apply: bool,
 }
 
-async fn queue(call: Call, NewMessage { text, xml, apply }: NewMessage) -> Result<Warned<Receipt>> {
-    let (registry, id) = (&call.engine.registry, call.id()?);
+async fn queue(
+    registry: &Registry,
+    id: ClientId,
+    NewMessage { text, xml, apply }: NewMessage,
+    key: Option<Idempotency>,
+) -> Result<Warned<Receipt>> {
     let (text, content, observation) = match (text, xml) {
         (Some(_), None) if apply => return Err(Problem::invalid("apply", "a text shows no object")),
         (Some(text), None) => (text.to_string(), Content::Notice, None),
@@ -97,17 +105,27 @@ async fn queue(call: Call, NewMessage { text, xml, apply }: NewMessage) -> Resul
         _ => return Err(Problem::invalid("text", "give either `text` or `xml`")),
     };
     let (answer, unapplied) = match observation {
-        Some(observation) => registry.announce_and_adopt(id, (text, content), observation, call.key).await?,
+        Some(observation) => registry.announce_and_adopt(id, (text, content), observation, key).await?,
         None => {
             let why =
                 apply.then(|| "it has no infData, trnData or renData of a domain, host or contact".into());
-            (registry.announce(id, text, content, call.key).await?, why)
+            (registry.announce(id, text, content, key).await?, why)
         }
     };
     Ok(Warned {
         answer,
         warnings: unapplied.iter().map(|why| format!("the message changed no object: {why}")).collect(),
     })
+}
+
+pub(super) async fn replay(
+    registry: &Registry,
+    id: ClientId,
+    xml: String,
+    apply: bool,
+    key: Option<Idempotency>,
+) -> Result<Vec<String>> {
+    Ok(queue(registry, id, NewMessage { text: None, xml: Some(xml), apply }, key).await?.warnings)
 }
 
 fn number(call: &Call) -> Result<i64> {
@@ -133,7 +151,7 @@ pub fn routes() -> Vec<Route> {
             Method::POST,
             "/registrars/{id}/messages",
             "Queue a text, or replay a captured poll response",
-            queue,
+            |call, new| async move { queue(&call.engine.registry, call.id()?, new, call.key.clone()).await },
         )
         .example(json!({"text": "Maintenance on Sunday from 01:00 UTC."})),
         Route::json(

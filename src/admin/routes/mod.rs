@@ -7,6 +7,7 @@ pub mod diff;
 mod extensions;
 mod faults;
 pub mod load;
+pub mod logs;
 mod messages;
 mod objects;
 mod registrars;
@@ -28,6 +29,7 @@ pub fn all(actions: &[Arc<OperatorAction>]) -> Vec<Arc<Route>> {
     let groups = [
         registrars::routes,
         messages::routes,
+        logs::routes,
         zones::routes,
         clock::routes,
         change_requests::routes,

@@ -10,7 +10,7 @@ use crate::{
     admin::{
         call::{Call, Plain},
         problem::{Problem, Result},
-        route::{Intake, Route, download},
+        route::{Route, download},
         warned::Warned,
     },
     files::lists::{ReadList, Reader},
@@ -98,13 +98,7 @@ fn of_list(kind: ListKind) -> Route {
         format!("/zones/{{name}}/{kind}"),
         format!("Replace a zone's {kind} list with a text, CSV, xlsx or ODS file"),
     );
-    let route = Route::json(Method::POST, path, summary, move |call| replace_list(call, kind));
-    Route {
-        params: Some(whole::<ListParams>()),
-        body: Some(whole::<String>()),
-        intake: Intake::File,
-        ..route
-    }
+    Route::json(Method::POST, path, summary, move |call| replace_list(call, kind)).of_file::<ListParams>()
 }
 
 pub fn routes() -> Vec<Route> {

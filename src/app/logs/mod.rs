@@ -2,4 +2,5 @@
 
 pub mod compare;
 pub mod learn;
+pub mod routes;
 mod text;

@@ -81,6 +81,9 @@ impl Served {
         let metrics = Metrics::new(is_named.then_some(&name));
         let engine = Engine::new(registry, config.actions()?, limits.transcript_bytes, metrics, stopping);
         let shared = Shared::new(engine, config.offered(), limits);
+        let routes = admin::routes::all(&shared.engine.actions);
+        #[cfg(feature = "cli")]
+        let routes = [routes, crate::app::logs::routes::routes(config).into()].concat();
         Ok(Self {
             name,
             short_name: short_name.clone(),
@@ -91,7 +94,7 @@ impl Served {
             rdap_redaction: config.rdap_redaction,
             store: format!("{location}{pooler}"),
             backend: Backend::new(shared.engine.clone()),
-            routes: admin::routes::all(&shared.engine.actions),
+            routes,
             shared: shared.into(),
             tasks: TaskTracker::new(),
         })

@@ -8,7 +8,7 @@ use super::compare::progress;
 use crate::{
     app::{logs::learn::learn, presets::PRESETS},
     cli::terminal::printable,
-    files::log::Source,
+    files::log::{Content, Source},
 };
 
 #[derive(clap::Args)]
@@ -48,9 +48,9 @@ pub fn run(Args { paths, out, preset }: &Args) -> Result<()> {
         "--out would overwrite {}, which is being read",
         out.display()
     );
-    for source in sources.iter_mut().filter(|it| it.path.is_none()) {
+    for source in sources.iter_mut().filter(|it| matches!(it.content, Content::StandardInput)) {
         std::io::copy(&mut std::io::stdin(), &mut copy).context("cannot read standard input")?;
-        source.path = Some(copy.path().to_owned());
+        source.content = Content::File(copy.path().to_owned());
     }
     let base = preset.as_deref().map(|preset| base(preset, out)).transpose()?;
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;

@@ -1,9 +1,7 @@
 //! `epp-sandbox replay`
 
 use std::{
-    collections::HashMap,
     fs::File,
-    hash::{BuildHasher, RandomState},
     io::{BufRead, BufReader, BufWriter, Seek, Write},
     path::PathBuf,
 };
@@ -17,9 +15,7 @@ use crate::{
         remote::{Remote, items, plain, queued},
         terminal::{Refused, printable},
     },
-    epp::xml,
-    files::log::{Frame, Log, Source, Tally},
-    model::wire::Styles,
+    files::log::{Deliveries, Log, Source, Tally},
 };
 
 /// Past this many, the messages are only counted.
@@ -45,20 +41,6 @@ pub struct Args {
     remote: Remote,
 }
 
-/// What stays the same when a message is delivered again: all but the length of the queue and `trID`.
-fn identity(message: &Frame) -> String {
-    let mut root = message.root.clone();
-    for response in &mut root.children {
-        response.children.retain(|part| part.name != "trID");
-        response.children.iter_mut().for_each(|part| part.attrs.retain(|(name, _)| name != "count"));
-    }
-    xml::write(&root, &Styles::default())
-}
-
-fn is_one_frame(file: &str) -> bool {
-    file.to_lowercase().ends_with(".xml")
-}
-
 struct Spooled {
     /// A line for each message, with its place and its request.
     file: File,
@@ -69,17 +51,10 @@ struct Spooled {
 
 fn spool(Args { paths, apply, .. }: &Args) -> Result<Spooled> {
     let (mut log, mut file) = (Log::new(Source::list(paths)?), BufWriter::new(tempfile::tempfile()?));
-    let (hasher, mut seen, mut repeats) = (RandomState::new(), HashMap::new(), 0);
-    let mut is_new = |message: &Frame| {
-        let copy = (hasher.hash_one(&message.xml), message.file.clone());
-        // A second delivery has another `svTRID`. An exact copy in a file of its own is meant to be sent again.
-        let is_meant = |(text, file): &(u64, _)| *text == copy.0 && *file != copy.1 && is_one_frame(&copy.1);
-        seen.insert(hasher.hash_one(identity(message)), copy.clone()).is_none_or(|it| is_meant(&it))
-    };
-    let mut messages = 0;
+    let (mut deliveries, mut messages, mut repeats) = (Deliveries::default(), 0, 0);
     while let Some(exchange) = log.next_exchange()? {
         match exchange.message() {
-            Some(message) if is_new(message) => {
+            Some(message) if deliveries.is_first(message) => {
                 messages += 1;
                 let mut request = json!({"xml": message.xml});
                 // A server of an earlier release does not know the field.
@@ -101,7 +76,9 @@ fn spool(Args { paths, apply, .. }: &Args) -> Result<Spooled> {
 pub fn run(args: &Args) -> Result<()> {
     let Spooled { file, messages: count, repeats, tally } = spool(args)?;
     // A log may have lost a frame and still be of use. A file of one frame is then of none.
-    if let Some((_, why)) = tally.wholly_damaged.iter().find(|(source, _)| is_one_frame(&source.name)) {
+    if let Some((_, why)) =
+        tally.wholly_damaged.iter().find(|(source, _)| Deliveries::is_one_frame(&source.name))
+    {
         return Err(Refused(why.clone()).into());
     }
     let (commands, others, damaged) = (tally.commands, tally.answers - count - repeats, tally.damaged);

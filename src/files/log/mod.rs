@@ -1,6 +1,7 @@
 //! EPP logs as registrars keep them, read as a stream of exchanges.
 
 mod frame;
+mod messages;
 mod pair;
 mod scan;
 mod source;
@@ -10,6 +11,7 @@ mod unwrap;
 pub use self::scan::Scanner;
 pub use self::{
     frame::Frame,
+    messages::Deliveries,
     pair::{Exchange, Log, Tally},
-    source::Source,
+    source::{Content, Source},
 };

@@ -7,6 +7,7 @@ use std::{
     sync::Arc,
 };
 
+use bytes::Bytes;
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::bufread::MultiGzDecoder;
 
@@ -14,8 +15,14 @@ use flate2::bufread::MultiGzDecoder;
 pub struct Source {
     /// How a report names it.
     pub name: Arc<str>,
-    /// `None` is standard input.
-    pub path: Option<PathBuf>,
+    pub content: Content,
+}
+
+#[derive(Clone)]
+pub enum Content {
+    File(PathBuf),
+    StandardInput,
+    Upload(Bytes),
 }
 
 /// A hidden file, or a capture that was renamed, as `a.xml.bak` was. `a.xml.1` and `a.xml.gz` are rotated logs.
@@ -36,7 +43,7 @@ impl Source {
                 io::Error::new(error.kind(), format!("cannot read {}: {error}", path.display()))
             };
             if path.as_os_str() == "-" {
-                sources.push(Self { name: "standard input".into(), path: None });
+                sources.push(Self { name: "standard input".into(), content: Content::StandardInput });
             } else if path.metadata().map_err(naming)?.is_dir() {
                 let entries = path.read_dir().map_err(naming)?.map(|entry| Ok(entry?.path()));
                 let mut files: Vec<PathBuf> = entries.collect::<io::Result<_>>().map_err(naming)?;
@@ -53,14 +60,15 @@ impl Source {
     }
 
     fn file(path: &Path) -> Self {
-        Self { name: path.display().to_string().into(), path: Some(path.to_owned()) }
+        Self { name: path.display().to_string().into(), content: Content::File(path.to_owned()) }
     }
 
     /// Its octets, or UTF-8 if it is in UTF-16.
     pub fn open(&self) -> io::Result<Box<dyn Read + Send>> {
-        let raw: Box<dyn Read + Send> = match &self.path {
-            Some(path) => Box::new(File::open(path)?),
-            None => Box::new(io::stdin()),
+        let raw: Box<dyn Read + Send> = match &self.content {
+            Content::File(path) => Box::new(File::open(path)?),
+            Content::StandardInput => Box::new(io::stdin()),
+            Content::Upload(bytes) => Box::new(io::Cursor::new(bytes.clone())),
         };
         let mut raw = BufReader::new(raw);
         let mut plain: BufReader<Box<dyn Read + Send>> = match raw.fill_buf()? {

@@ -14,9 +14,9 @@ mod cert;
 mod clock;
 mod epp;
 mod extensions;
+mod grading;
 mod load;
 mod logs;
-mod matrix;
 mod object;
 mod poll;
 mod presets;
@@ -29,7 +29,6 @@ mod send;
 mod serve;
 mod snapshots;
 mod terminal;
-mod test;
 mod watch;
 mod zone;
 
@@ -37,7 +36,10 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use self::terminal::{Refused, printable};
+use self::{
+    grading::{matrix, test},
+    terminal::{Refused, printable},
+};
 use crate::{admin::client::CallError, app::layers::Mistakes, model::value::key::Kind};
 
 const EXAMPLES: &str = "Examples:

@@ -9,9 +9,9 @@ use std::{
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use clap::ValueEnum;
 
-use super::terminal::{Refused, interrupted, printable};
 use crate::{
     app::{Running, config::Config, settings::Settings},
+    cli::terminal::{Refused, interrupted, printable},
     conformance::{Case, CaseReport, Launch, MESSAGE_SERVICES, Report, Suite, Verdict, notice_cases, select},
     files::saved,
     model::{

@@ -1,0 +1,4 @@
+//! The subcommands that grade a client.
+
+pub mod matrix;
+pub mod test;

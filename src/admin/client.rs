@@ -78,6 +78,10 @@ impl Client {
         self.call("PATCH", path, body.to_string().as_bytes())
     }
 
+    pub fn delete(&self, path: &str) -> Result<Value, CallError> {
+        self.call("DELETE", path, &[])
+    }
+
     /// The items of every page of a list.
     pub fn all(&self, path: &str) -> Result<Vec<Value>, CallError> {
         let (mut items, mut cursor) = (Vec::new(), String::new());

@@ -11,6 +11,7 @@ macro_rules! say {
 mod account;
 mod bench;
 mod cert;
+mod change_request;
 mod clock;
 mod epp;
 mod extensions;
@@ -37,7 +38,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use self::{
-    grading::{matrix, test},
+    grading::{matrix, run, test},
     terminal::{Refused, printable},
 };
 use crate::{admin::client::CallError, app::layers::Mistakes, model::value::key::Kind};
@@ -92,6 +93,8 @@ enum Command {
     Clock(clock::Args),
     /// List, add or change zones, load their lists, or print a zone file
     Zone(zone::Args),
+    /// List, approve or reject change requests
+    ChangeRequest(change_request::Args),
     /// List or run scenarios
     Scenario(scenario::Args),
     #[command(flatten)]
@@ -106,6 +109,8 @@ enum Command {
     Logs(logs::Command),
     /// Grade an EPP client, case by case
     Test(test::Args),
+    /// Grade a client that connects in its own time
+    Run(run::Args),
     /// Combine test reports into one table of clients and cases
     Matrix(matrix::Args),
     /// Measure a server of its own, over real connections
@@ -143,6 +148,8 @@ pub fn main() -> ExitCode {
         Command::Watch(command) => watch::run(&command),
         Command::Logs(command) => logs::run(&command),
         Command::Test(args) => test::run(args),
+        Command::Run(args) => run::run(&args),
+        Command::ChangeRequest(args) => change_request::run(&args),
         Command::Matrix(args) => matrix::run(&args),
         Command::Bench(args) => bench::run(&args),
         Command::Health(remote) => remote.ask(|api| api.get("/clock"), |_| say!("ok")),

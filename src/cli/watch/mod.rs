@@ -1,6 +1,7 @@
 //! The subcommands that reproduce, wait for and explain what happens.
 
 mod diff;
+mod fault;
 mod replay;
 mod traffic;
 mod transcript;
@@ -10,6 +11,8 @@ mod wait;
 pub enum Command {
     /// Queue the poll messages of a log, to be sent as they are
     Replay(replay::Args),
+    /// Make commands or connections go wrong
+    Fault(fault::Args),
     /// Wait until a client has done something, or say what it did instead
     Wait(wait::Args),
     /// Show or search the latest EPP commands
@@ -23,6 +26,7 @@ pub enum Command {
 pub fn run(command: &Command) -> anyhow::Result<()> {
     match command {
         Command::Replay(args) => replay::run(args),
+        Command::Fault(args) => fault::run(args),
         Command::Wait(args) => wait::run(args),
         Command::Transcript(args) => transcript::run(args),
         Command::Traffic(args) => traffic::run(args),

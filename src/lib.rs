@@ -33,6 +33,8 @@ mod registry;
 mod server;
 mod store;
 
+pub use serde_json::{Value, json};
+
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use self::cli::main;

@@ -82,7 +82,8 @@ impl Action {
         Self { name: name.into(), fields: json!({}) }
     }
 
-    fn with(mut self, field: &str, value: impl Into<Value>) -> Self {
+    /// Sets any field of the action, by its name in the admin API.
+    pub fn with(mut self, field: &str, value: impl Into<Value>) -> Self {
         self.fields[field] = value.into();
         self
     }

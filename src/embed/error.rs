@@ -22,14 +22,15 @@ impl Error {
     pub(super) fn other(error: impl Into<anyhow::Error>) -> Self {
         Self { message: format!("{:#}", error.into()), status: None }
     }
+
+    pub(super) fn of_call(error: CallError) -> Self {
+        match error {
+            CallError::Refused { status, detail, .. } => Self { message: detail, status: Some(status) },
+            unreachable => Self::other(unreachable),
+        }
+    }
 }
 
 pub(super) fn read<T: DeserializeOwned>(answer: Result<Value, CallError>) -> Result<T, Error> {
-    match answer {
-        Ok(value) => serde_json::from_value(value).map_err(Error::other),
-        Err(CallError::Refused { status, detail, .. }) => {
-            Err(Error { message: detail, status: Some(status) })
-        }
-        Err(unreachable) => Err(Error::other(unreachable)),
-    }
+    serde_json::from_value(answer.map_err(Error::of_call)?).map_err(Error::other)
 }

@@ -4,10 +4,7 @@ use std::time::Duration;
 
 use serde_json::{Value, json};
 
-use super::{
-    error::{Error, read},
-    sandbox::Sandbox,
-};
+use super::{error::Error, sandbox::Sandbox};
 
 /// Something that goes wrong with the next command that matches.
 #[derive(Clone, Debug)]
@@ -103,6 +100,21 @@ impl Fault {
 impl Sandbox {
     /// Sets a fault. It strikes once, unless it has an `until` or a `probability`.
     pub fn fault(&self, fault: Fault) -> Result<(), Error> {
-        read::<Value>(self.client.post("/faults", &fault.0)).map(drop)
+        self.route("POST /faults", &[]).send::<Value>(&fault.0).map(drop)
+    }
+
+    /// The faults that have yet to strike, each with its `id`.
+    pub fn faults(&self) -> Result<Vec<Value>, Error> {
+        self.route("GET /faults", &[]).field("items").answer()
+    }
+
+    /// Removes one of them.
+    pub fn remove_fault(&self, id: i64) -> Result<(), Error> {
+        self.route("DELETE /faults/{id}", &[&id.to_string()]).run()
+    }
+
+    /// Removes them all.
+    pub fn clear_faults(&self) -> Result<(), Error> {
+        self.route("DELETE /faults", &[]).run()
     }
 }

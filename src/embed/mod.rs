@@ -2,13 +2,21 @@
 
 mod action;
 mod builder;
+mod call;
 mod error;
+mod extensions;
 mod fault;
+mod logs;
 mod money;
+mod objects;
+mod registrars;
+mod runs;
 mod sandbox;
 mod server;
 mod soak;
+mod state;
 mod watch;
+mod zones;
 
 pub use self::{
     action::Action,

@@ -1,13 +1,9 @@
 //! A registrar's funds and ledger.
 
 use serde::Deserialize;
-use serde_json::{Value, json};
+use serde_json::json;
 
-use super::{
-    error::{Error, read},
-    sandbox::Sandbox,
-};
-use crate::admin::client::escape;
+use super::{error::Error, sandbox::Sandbox};
 
 /// A charge or a refund. Amounts are exact decimals, such as `-10.00`.
 #[derive(Clone, Debug, PartialEq, Eq, Deserialize)]
@@ -39,13 +35,11 @@ impl Sandbox {
     /// # Ok::<(), epp_sandbox::Error>(())
     /// ```
     pub fn set_balance(&self, registrar: &str, balance: &str) -> Result<(), Error> {
-        let (path, body) =
-            (format!("/registrars/{}", escape(registrar)), json!({"account": {"balance": balance}}));
-        read::<Value>(self.client.call("PATCH", &path, body.to_string().as_bytes())).map(drop)
+        self.change_registrar(registrar, &json!({"account": {"balance": balance}})).map(drop)
     }
 
     /// A registrar's charges and refunds, oldest first.
     pub fn ledger(&self, registrar: &str) -> Result<Vec<LedgerEntry>, Error> {
-        read(self.client.all(&format!("/registrars/{}/ledger", escape(registrar))).map(Value::from))
+        self.route("GET /registrars/{id}/ledger", &[registrar]).items()
     }
 }

@@ -1,16 +1,16 @@
-//! A sandbox, and acting on its objects and its clock.
+//! A sandbox, and where it is reached.
 
 use std::{net::SocketAddr, path::Path, sync::Arc};
 
-use serde::{Deserialize, de::DeserializeOwned};
-use serde_json::{Value, json};
+use serde::Deserialize;
+use serde_json::Value;
 
 use super::{
-    action::Action,
+    call::Call,
     error::{Error, read},
     server::Server,
 };
-use crate::admin::client::{Client, escape};
+use crate::admin::client::Client;
 
 /// A poll message that was queued.
 #[derive(Clone, Debug, PartialEq, Eq, Deserialize)]
@@ -34,6 +34,8 @@ pub struct Message {
 /// (password `foo-BAR2`) and `ClientY` (`bar-FOO2`).
 ///
 /// It has threads of its own and its calls block, so it suits plain and `async` tests alike.
+///
+/// A [`Value`] has the fields of the admin API, which `/api/v1/openapi.json` describes.
 ///
 /// With several registries, a call that names a domain goes to the one that serves its zone, and the
 /// clock, `reset`, `load` and `diff` are for them all. For any other call, use [`Self::registry`].
@@ -90,7 +92,7 @@ impl Sandbox {
         &self.server.ca_file
     }
 
-    /// The admin API's base, such as `http://127.0.0.1:40123`, for the routes that have no call here.
+    /// The admin API's base, such as `http://127.0.0.1:40123`.
     pub fn admin_url(&self) -> &str {
         self.client.url()
     }
@@ -100,72 +102,21 @@ impl Sandbox {
         &self.server.token
     }
 
-    /// Deletes a registrar that sponsors nothing.
-    pub fn delete_registrar(&self, id: &str) -> Result<(), Error> {
-        read::<Value>(self.client.call("DELETE", &format!("/registrars/{}", escape(id)), &[])).map(drop)
+    /// Calls any route by its path below `/api/v1`. With `Value::Null`, there is no body.
+    ///
+    /// ```
+    /// # use epp_sandbox::{Sandbox, Value};
+    /// let sandbox = Sandbox::start()?;
+    /// assert_eq!(sandbox.call("GET", "/zones/example", &Value::Null)?["max_years"], 10);
+    /// # Ok::<(), epp_sandbox::Error>(())
+    /// ```
+    pub fn call(&self, method: &str, path: &str, body: &Value) -> Result<Value, Error> {
+        let body = if body.is_null() { String::new() } else { body.to_string() };
+        read(self.client.call(method, path, body.as_bytes()))
     }
 
-    /// Creates a domain for a registrar, who is told of it.
-    pub fn create_domain(&self, name: &str, registrar: &str) -> Result<Vec<Message>, Error> {
-        self.post("/domains", &json!({"name": name, "registrar": registrar}), "messages")
-    }
-
-    /// Makes a domain of `ClientY` that can be transferred in at once, and gives its authInfo.
-    pub fn offer(&self, name: &str) -> Result<String, Error> {
-        self.post(&format!("/domains/{}/offer", escape(name)), &json!({}), "auth_info")
-    }
-
-    /// Runs an action on a domain, and gives the messages that it queued.
-    pub fn domain(&self, name: &str, action: Action) -> Result<Vec<Message>, Error> {
-        self.act("domains", name, action)
-    }
-
-    /// Runs an action on a host, and gives the messages that it queued.
-    pub fn host(&self, name: &str, action: Action) -> Result<Vec<Message>, Error> {
-        self.act("hosts", name, action)
-    }
-
-    /// Runs an action on a contact, and gives the messages that it queued.
-    pub fn contact(&self, id: &str, action: Action) -> Result<Vec<Message>, Error> {
-        self.act("contacts", id, action)
-    }
-
-    /// What waits in a registrar's queue. Looking takes nothing from it.
-    pub fn queue(&self, registrar: &str) -> Result<Vec<Message>, Error> {
-        read(self.client.all(&format!("/registrars/{}/messages", escape(registrar))).map(Value::from))
-    }
-
-    /// The sandbox's time, in RFC 3339.
-    pub fn now(&self) -> Result<String, Error> {
-        read(self.client.get("/clock").map(|mut clock| clock["now"].take()))
-    }
-
-    /// Moves the clock forward by a length such as `45d` or `1y`, runs all that falls due, and
-    /// gives the new time.
-    pub fn advance(&self, by: &str) -> Result<String, Error> {
-        self.post("/clock/advance", &json!({"by": by}), "now")
-    }
-
-    /// Returns to the state at start.
-    pub fn reset(&self) -> Result<(), Error> {
-        self.post::<String>("/reset", &json!({}), "now").map(drop)
-    }
-
-    fn act(&self, collection: &str, name: &str, action: Action) -> Result<Vec<Message>, Error> {
-        self.post(
-            &format!("/{collection}/{}/{}", escape(name), escape(&action.name)),
-            &action.fields,
-            "messages",
-        )
-    }
-
-    pub(super) fn post<T: DeserializeOwned>(
-        &self,
-        path: &str,
-        body: &Value,
-        field: &str,
-    ) -> Result<T, Error> {
-        read(self.client.post(path, body).map(|mut answer| answer[field].take()))
+    pub(super) fn route<'a>(&'a self, route: &'a str, ids: &[&str]) -> Call<'a> {
+        Call::new(&self.client, route, ids)
     }
 }
 

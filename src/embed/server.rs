@@ -6,9 +6,12 @@ use serde_json::Value;
 use tempfile::TempDir;
 use tokio::sync::oneshot;
 
-use super::error::{Error, read};
+use super::{
+    call::Call,
+    error::{Error, read},
+};
 use crate::{
-    admin::client::{Client, escape},
+    admin::client::Client,
     app::{Ready, Running, settings::Settings},
 };
 
@@ -56,7 +59,7 @@ impl Server {
         let ca_file = dir.path().join("ca.pem");
         let pem: String = read(client.fetch_text("/ca.pem").map(Value::from))?;
         std::fs::write(&ca_file, pem).map_err(Error::other)?;
-        let made: Value = read(client.post("/registries", request))?;
+        let made: Value = Call::new(client, "POST /registries", &[]).send(request)?;
         let end = End::Delete(client.clone(), made["name"].as_str().unwrap_or_default().to_owned());
         Ok((Self { ca_file, token: token.to_owned(), end, _dir: dir }, made))
     }
@@ -73,9 +76,7 @@ impl Drop for Server {
                 }
             }
             // If this fails, its ttl removes it.
-            End::Delete(client, name) => {
-                drop(client.call("DELETE", &format!("/registries/{}", escape(name)), &[]))
-            }
+            End::Delete(client, name) => drop(Call::new(client, "DELETE /registries/{name}", &[name]).run()),
         }
     }
 }

@@ -7,7 +7,6 @@ use super::{
     error::{Error, read},
     sandbox::Sandbox,
 };
-use crate::admin::client::escape;
 
 /// One way in which a registrar's list and the registry disagree.
 #[derive(Clone, Debug, PartialEq, Eq, Deserialize)]
@@ -34,22 +33,40 @@ fn id_alone<'de, D: serde::Deserializer<'de>>(message: D) -> Result<Option<Strin
 impl Sandbox {
     /// Loads a registrar's CSV export, without messages, and serves the zones that it needs.
     pub fn load(&self, registrar: &str, csv: &str) -> Result<(), Error> {
-        let path = format!("/fixtures?name=portfolio.csv&add_zones=true&registrar={}", escape(registrar));
-        read::<Value>(self.client.call("POST", &path, csv.as_bytes())).map(drop)
+        let query = [("name", "portfolio.csv"), ("add_zones", "true"), ("registrar", registrar)];
+        self.route("POST /fixtures", &[]).query(query)?.send_bytes::<Value>(csv.as_bytes()).map(drop)
     }
 
     /// Makes `count` registry events on a registrar's objects, and returns when they are made.
     pub fn traffic(&self, registrar: &str, count: u32, per_minute: u32, seed: u64) -> Result<(), Error> {
-        let plan = json!({"registrar": registrar, "count": count, "per_minute": per_minute, "seed": seed});
-        let ended = self.client.post("/traffic", &plan).and_then(|_| self.client.end_of_traffic(registrar));
+        self.start_traffic(
+            &json!({"registrar": registrar, "count": count, "per_minute": per_minute, "seed": seed}),
+        )?;
+        let ended = self.client.end_of_traffic(registrar);
         let failure: Option<String> = read(ended.map(|mut it| it["failure"].take()))?;
         failure.map_or(Ok(()), |why| Err(Error::other(anyhow::Error::msg(why))))
     }
 
+    /// Starts traffic that goes on in the background, such as `{"registrar": "ClientX", "per_minute": 60}`.
+    pub fn start_traffic(&self, plan: &Value) -> Result<Value, Error> {
+        self.route("POST /traffic", &[]).send(plan)
+    }
+
+    /// How far each registrar's traffic has come.
+    pub fn traffic_progress(&self) -> Result<Vec<Value>, Error> {
+        self.route("GET /traffic", &[]).field("items").answer()
+    }
+
+    /// Stops a registrar's traffic.
+    pub fn stop_traffic(&self, registrar: &str) -> Result<(), Error> {
+        self.route("DELETE /traffic", &[]).query([("registrar", registrar)])?.run()
+    }
+
     /// Compares a registrar's CSV export with the registry.
     pub fn diff(&self, registrar: &str, csv: &str) -> Result<Vec<Difference>, Error> {
-        let answer =
-            self.client.call("POST", &format!("/diff?registrar={}", escape(registrar)), csv.as_bytes());
-        read(answer.map(|mut compared| compared["differences"].take()))
+        self.route("POST /diff", &[])
+            .query([("registrar", registrar)])?
+            .field("differences")
+            .send_bytes(csv.as_bytes())
     }
 }

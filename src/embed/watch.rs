@@ -9,7 +9,6 @@ use super::{
     error::{Error, read},
     sandbox::{Message, Sandbox},
 };
-use crate::admin::client::escape;
 
 /// How far a message has come.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
@@ -78,6 +77,11 @@ impl Search {
 }
 
 impl Sandbox {
+    /// What waits in a registrar's queue. Looking takes nothing from it.
+    pub fn queue(&self, registrar: &str) -> Result<Vec<Message>, Error> {
+        self.route("GET /registrars/{id}/messages", &[registrar]).items()
+    }
+
     /// Queues a captured poll response, to be sent as it is under this server's own ids.
     pub fn replay(&self, registrar: &str, xml: &str) -> Result<Message, Error> {
         self.queue_capture(registrar, &json!({"xml": xml}))
@@ -89,24 +93,23 @@ impl Sandbox {
     }
 
     fn queue_capture(&self, registrar: &str, request: &Value) -> Result<Message, Error> {
-        let answer = self.client.post(&format!("/registrars/{}/messages", escape(registrar)), request);
-        read(answer.map(|mut receipt| receipt["messages"][0].take()))
+        let mut receipt: Value = self.route("POST /registrars/{id}/messages", &[registrar]).send(request)?;
+        read(Ok(receipt["messages"][0].take()))
     }
 
     /// Takes a message out of its queue, without an ack.
     pub fn drop_message(&self, id: &str) -> Result<(), Error> {
-        read::<Value>(self.client.call("DELETE", &format!("/messages/{}", escape(id)), &[])).map(drop)
+        self.route("DELETE /messages/{id}", &[id]).run()
     }
 
     /// How far the message with this id has come.
     pub fn delivery(&self, id: &str) -> Result<Delivery, Error> {
-        read(self.client.get(&format!("/messages/{}", escape(id))).map(|mut it| it["delivery"].take()))
+        self.route("GET /messages/{id}", &[id]).field("delivery").answer()
     }
 
     /// The commands that match, each followed by its response.
     pub fn transcript(&self, search: Search) -> Result<Vec<Frame>, Error> {
-        let query = serde_urlencoded::to_string(search.0).map_err(Error::other)?;
-        read(self.client.all(&format!("/transcript?{query}")).map(Value::from))
+        self.route("GET /transcript", &[]).query(search.0)?.items()
     }
 
     /// Returns once a registrar's queue is empty. The error of a time-out says what was seen instead.
@@ -125,10 +128,7 @@ impl Sandbox {
     }
 
     fn wait(&self, condition: &str, value: Value, timeout: Duration) -> Result<Value, Error> {
-        self.post(
-            "/wait",
-            &json!({condition: value, "timeout": format!("{}ms", timeout.as_millis())}),
-            "entry",
-        )
+        let wait = json!({condition: value, "timeout": format!("{}ms", timeout.as_millis())});
+        self.route("POST /wait", &[]).field("entry").send(&wait)
     }
 }

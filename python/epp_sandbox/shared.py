@@ -8,6 +8,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from urllib.parse import urlsplit
 
+from .client import locate
 from .process import Presets, listed, program
 from .sandbox import Sandbox
 from .transport import Json, SandboxError, request
@@ -50,7 +51,12 @@ def private(
     root = re.sub(r"(/registries/[^/]+)?(/api/v1)?/*$", "", admin_url, count=1)
     root = root if "://" in root else f"http://{root}"
     wanted = {**_settings(listed(preset), config), "demo": demo or None, "ttl": ttl}
-    made = json.loads(request("POST", f"{root}/api/v1/registries", token, wanted))
+
+    def ask(route: str, *ids: str, body: Json | None = None) -> bytes:
+        method, path = locate(route, *ids)
+        return request(method, f"{root}/api/v1{path}", token, body)
+
+    made = json.loads(ask("POST /registries", body=wanted))
     try:
         # The folder is what a server of one's own leaves, so the command line takes it as --data-dir.
         with tempfile.TemporaryDirectory(prefix="epp-sandbox-") as name:
@@ -67,7 +73,7 @@ def private(
     finally:
         # If this fails, its ttl removes it.
         with suppress(SandboxError, OSError):
-            request("DELETE", f"{root}/api/v1/registries/{made['name']}", token)
+            ask("DELETE /registries/{name}", made["name"])
 
 
 def _program_if_any() -> str:

@@ -10,7 +10,7 @@ use super::{
 
 impl Sandbox {
     /// The objects of a kind: `domain`, `host` or `contact`.
-    pub fn list(&self, kind: &str) -> Result<Vec<Value>, Error> {
+    pub fn objects(&self, kind: &str) -> Result<Vec<Value>, Error> {
         self.route("GET /{kind}s", &[kind]).items()
     }
 

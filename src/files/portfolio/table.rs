@@ -73,8 +73,22 @@ impl Table {
             let (start, rank) = start_of(&top, &is_named)?;
             Some((*delimiter, start, rank))
         });
-        let (delimiter, start, (known, _)) = candidates.min_by_key(|(.., rank)| std::cmp::Reverse(*rank))?;
+        let Some((delimiter, start, (known, _))) =
+            candidates.min_by_key(|(.., rank)| std::cmp::Reverse(*rank))
+        else {
+            return Self::without_names(text);
+        };
         Self::starting_at(rows(text, delimiter).collect(), start, known > 0)
+    }
+
+    /// A file that shows no names still has columns, of which the user can say what they are.
+    fn without_names(text: &str) -> Option<Self> {
+        let width = |delimiter: &u8| rows(text, *delimiter).next().map_or(0, |row| row.cells.len());
+        let rows: Vec<Row> =
+            rows(text, b",;\t|".iter().copied().max_by_key(width).filter(|it| width(it) > 1)?).collect();
+        let has_digits = |row: &Row| row.cells().any(|cell| cell.starts_with(|c: char| c.is_ascii_digit()));
+        let has_header = matches!(&rows[..], [first, second, ..] if !has_digits(first) && has_digits(second));
+        Self::starting_at(rows, 0, has_header)
     }
 
     pub fn of_sheet(sheet: Sheet, is_named: impl Fn(&str) -> bool) -> Option<Self> {

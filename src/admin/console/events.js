@@ -1,25 +1,41 @@
-// Events that are not about one object: traffic, maintenance, launch applications and allocation tokens.
+// Following the server's stream of changes. `EventSource` cannot send the token's header, so this reads it itself.
 
-import { all, call, queued } from "./api.js";
-import { badge, button, card, h, instant, item, table } from "./dom.js";
-import { form } from "./form.js";
+import { send } from "./api.js";
 
-/** @type {(text: string, path: string) => HTMLElement} */
-const remover = (text, path) => button(text, () => call("DELETE", path).then(() => "Done."));
+/** @import { Json } from "./api.js" */
 
-/** @type {() => Promise<Node[]>} */
-export async function eventsPage() {
-  const [traffic, maintenance, applications, tokens] = await Promise.all(["/traffic", "/maintenance", "/applications", "/tokens"].map(all));
-  const streams = traffic.map((it) => [it.registrar, it.seed, it.made, it.running ? remover("Stop", `/traffic?registrar=${encodeURIComponent(it.registrar)}`) : (it.failure ?? "ended")]);
-  const events = maintenance.map((it) => [it.name ?? it.id, instant(it.start), instant(it.end), remover("Call off", `/maintenance/${encodeURIComponent(it.id)}`)]);
-  const decisions = applications.map(async ({ id, name, registrar, status }) =>
-    item([badge(status), h("strong", {}, id), ` ${name}, for ${registrar}`], await form("POST /applications/{id}/status", { submit: "Set", id, first: ["status"], done: queued })));
-  const held = tokens.map((it) => [it.name, it.spent ? "spent" : "unused", remover("Remove", `/tokens/${encodeURIComponent(it.name)}`)]);
-  return [
-    h("h1", {}, "Events"),
-    card("Traffic", table(["Registrar", "Seed", "Events made", ""], streams, "There is none."), item("Start traffic", await form("POST /traffic", { submit: "Start", done: () => "The traffic runs." }))),
-    card("Maintenance", table(["Event", "Start", "End", ""], events, "None is announced."), item("Announce an event", await form("POST /maintenance", { submit: "Announce", first: ["start", "end", "name"], done: queued }))),
-    card("Launch applications", applications.length > 0 ? await Promise.all(decisions) : table([], [], "There are none. Registrars make them over EPP, in a sunrise or a landrush.")),
-    card("Allocation tokens", table(["Name", "Token", ""], held, "No name has one."), item("Give a name a token", await form("POST /tokens", { submit: "Save", done: () => "Saved." }))),
-  ];
+/** The server sends an event at least once a second. */
+const SILENCE_MS = 5000;
+const RETRY_MS = 1000;
+
+/** @type {(onEvent: (event: Json) => void, controller: AbortController) => Promise<void>} */
+async function read(onEvent, controller) {
+  const watch = () => setTimeout(() => controller.abort(), SILENCE_MS);
+  let [watchdog, unread] = [watch(), ""];
+  try {
+    const response = await send("GET /events", {}, { accept: "text/event-stream", signal: controller.signal });
+    const reader = response.body?.pipeThrough(new TextDecoderStream()).getReader();
+    // A browser has only six connections to a server, so a hidden tab gives its own up.
+    while (reader && !document.hidden) {
+      const { value, done } = await reader.read().catch(() => ({ value: "", done: true }));
+      if (done) return;
+      clearTimeout(watchdog);
+      watchdog = watch();
+      const lines = (unread + value).split("\n");
+      unread = lines.pop() ?? "";
+      const last = lines.findLast((line) => line.startsWith("data:"));
+      if (last) onEvent(JSON.parse(last.slice("data:".length)));
+    }
+  } finally {
+    clearTimeout(watchdog);
+    controller.abort();
+  }
+}
+
+/** It never ends. A stream that breaks off is a failure only if the next cannot be opened. @type {(onEvent: (event: Json) => void, onFailure: (error: Error) => void) => Promise<never>} */
+export async function follow(onEvent, onFailure) {
+  for (;;) {
+    if (!document.hidden) await read(onEvent, new AbortController()).catch(onFailure);
+    await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
+  }
 }

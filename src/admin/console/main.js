@@ -1,109 +1,130 @@
-// Signing in, drawing the page that the address names, and keeping it current.
+// Showing the page that the address names, and keeping it current as the server reports changes.
 
-import { SignedOut, call, keepToken, signIn } from "./api.js";
-import { clockPage } from "./clock.js";
-import { card, h, instant, refresh } from "./dom.js";
-import { eventsPage } from "./events.js";
-import { isInUse, renew } from "./live.js";
-import { loadPage } from "./load.js";
-import { accountPage } from "./money.js";
-import { objectPage } from "./object.js";
-import { listPage } from "./objects.js";
-import { queuePage } from "./queues.js";
-import { registrarsPage } from "./registrars.js";
-import { registriesPage, settle } from "./registries.js";
-import { requestsPage } from "./requests.js";
-import { runPage, runsPage } from "./runs.js";
-import { transcriptPage } from "./transcript.js";
+import { Refused, SignedOut, signIn } from "./api.js";
+import { follow } from "./events.js";
+import { readDescriptions } from "./form/schema.js";
+import { findRegistry, registries } from "./registries.js";
+import { FORMER, GROUPS } from "./sections.js";
+import { shell, signInPage } from "./shell.js";
+import { opened } from "./view/controls.js";
+import { h, patch, redraw, refresh } from "./view/dom.js";
+import { heading, link, refusal } from "./view/parts.js";
 
-/** @typedef {{ id: string | undefined, query: URLSearchParams, clock: import("./api.js").Json }} Place */
-/** @typedef {[title: string, draw: (place: Place) => Promise<Node[]>]} Section */
+/** @import { Json } from "./api.js" */
 
-/** @type {(collection: string) => Section[1]} */
-const objects = (collection) => ({ id, query, clock }) => (id ? objectPage(collection, id, clock.now) : listPage(collection, query));
+/** The least time between two readings that the server's changes cause. */
+const PAUSE_MS = 200;
+const PAGES = new Map(GROUPS.flatMap(([, sections]) => sections.map(([name, , page]) => [name, page])));
 
-/** @type {Map<string, Section>} */
-const SECTIONS = new Map([
-  ["domains", ["Domains", objects("domains")]],
-  ["hosts", ["Hosts", objects("hosts")]],
-  ["contacts", ["Contacts", objects("contacts")]],
-  ["queues", ["Queues", ({ id, query }) => queuePage(id, query)]],
-  ["transcript", ["Transcript", ({ id, query }) => transcriptPage(id, query)]],
-  ["clock", ["Clock", ({ clock }) => clockPage(clock)]],
-  ["change-requests", ["Change requests", ({ query }) => requestsPage(query)]],
-  ["registrars", ["Registrars", ({ id }) => registrarsPage(id)]],
-  ["accounts", ["Accounts", ({ id, query }) => accountPage(id, query)]],
-  ["events", ["Events", eventsPage]],
-  ["load", ["Load", loadPage]],
-  ["runs", ["Runs", ({ id }) => (id ? runPage(id) : runsPage())]],
-  ["registries", ["Registries", registriesPage]],
-]);
+/** What is on the screen. @type {{ hash?: string, path: string, describe: (now: string) => import("./view/dom.js").Content }} */
+let shown = { path: "", describe: () => null };
+/** The server's latest event. @type {Json} */
+let latest;
+/** Why the sign-in form is shown, if it is. @type {string | undefined} */
+let signedOut;
+const trouble = { ofStream: "", ofPage: "" };
+/** What has to be read again before any page. */
+const stale = { registries: true, descriptions: true };
 
-/** @type {(why: string) => Node[]} */
-function signInPage(why) {
-  const token = h("input", { type: "password", "aria-label": "Admin token", placeholder: "Admin token", required: true });
-  const onsubmit = (/** @type {Event} */ event) => {
-    event.preventDefault();
-    keepToken(token.value.trim());
-    refresh();
-  };
-  const hint = "The link in the server's banner signs you in once. Otherwise, paste the token from admin-token in its data directory.";
-  const fields = h("form", { class: "row", onsubmit }, token, h("button", { type: "submit" }, "Sign in"));
-  return [h("h1", {}, "Sign in"), card("", h("p", { class: "row" }, hint), fields, why && h("p", { class: "error", role: "alert" }, why))];
+function place() {
+  const [path, search] = location.hash.slice(2).split("?");
+  const [name, id = ""] = path.split("/");
+  return { path, section: FORMER.get(name) ?? name, id, query: new URLSearchParams(search) };
 }
 
-const LIVE_MS = 1000;
-let drawings = 0;
-/** The page as it was last drawn, before the user touched it. */
-let drawn = "";
+function draw() {
+  const { now = "", failure = "" } = latest?.registries[registries.here?.name] ?? {};
+  const state = {
+    section: place().section,
+    now,
+    trouble: signedOut === undefined ? trouble.ofStream || failure || trouble.ofPage : "",
+    isBusy: shown.hash !== location.hash,
+  };
+  const page = signedOut === undefined ? h("div", { key: shown.path }, shown.describe(now)) : signInPage(signedOut);
+  patch(/** @type {Element} */ (document.querySelector("#console")), shell(state, page));
+  document.title = `${document.querySelector("h1")?.textContent ?? "Console"} · epp-sandbox`;
+}
 
-/** With `isLive`, the page changes only if the server's state has. @param {boolean} isLive */
-async function draw(isLive) {
-  const [drawing, main] = [++drawings, document.querySelector("main")];
-  if (!main) return;
-  if (!isLive) main.setAttribute("aria-busy", "true");
+/** @type {(why: string) => typeof shown.describe} */
+const errorPage = (why) => () => [heading("This page cannot be shown"), refusal(why), h("p", {}, link("Go to the overview", "overview"))];
+
+/** Gives nothing if the browser is leaving for another address. */
+async function readPage() {
+  const { section, id, query } = place();
+  if (stale.registries && !(await findRegistry())) return;
+  if (stale.descriptions) await readDescriptions();
+  Object.assign(stale, { registries: false, descriptions: false });
+  const page = PAGES.get(section);
+  return page ? page({ id: decodeURIComponent(id), query }) : errorPage("There is no such page.");
+}
+
+let readings = 0;
+
+async function read() {
+  const [reading, hash, { path }] = [++readings, location.hash, place()];
+  const outcome = await readPage().catch((/** @type {Error} */ error) => error);
+  // A slow page must not replace one that was asked for after it.
+  if (reading !== readings || !outcome) return;
+  const [isNew, isElsewhere] = [hash !== shown.hash, path !== shown.path || shown.hash === undefined];
+  const isPassing = outcome instanceof Error && !isNew && !(outcome instanceof Refused && outcome.status < 500);
+  signedOut = outcome instanceof SignedOut ? outcome.message : undefined;
+  trouble.ofPage = isPassing ? outcome.message : "";
+  if (isElsewhere) opened.clear();
+  if (!isPassing) shown = { hash, path, describe: outcome instanceof Error ? errorPage(outcome.message) : outcome };
+  draw();
+  if (!isNew) return;
+  document.querySelectorAll("form").forEach((form) => form.role === "search" && form.reset());
+  if (isElsewhere || !document.activeElement?.closest("form")) document.querySelector("main")?.focus({ preventScroll: true });
+  scrollTo(0, 0);
+}
+
+let [isFollowing, isBehind] = [false, false];
+
+/** However fast the changes come, the server spends at most half of its time on this page. */
+async function catchUp() {
+  isBehind = true;
+  if (isFollowing) return;
+  for (isFollowing = true; isBehind; ) {
+    const started = performance.now();
+    isBehind = false;
+    await read();
+    await new Promise((resolve) => setTimeout(resolve, Math.max(PAUSE_MS, performance.now() - started)));
+  }
+  isFollowing = false;
+}
+
+/** @type {(event: Json) => void} */
+function onEvent(event) {
+  const names = (/** @type {Json} */ it) => Object.keys(it?.registries ?? {}).join();
+  const watched = place().section === "overview" ? Object.keys(event.registries) : [registries.here?.name];
+  const hasChanged = watched.some((name) => event.registries[name]?.version !== latest?.registries[name]?.version);
+  // After a restart, the registries may have other presets, and so other actions.
+  stale.descriptions ||= Boolean(latest) && event.started !== latest.started;
+  stale.registries ||= stale.descriptions || names(event) !== names(latest);
+  const isDue = hasChanged || stale.registries || trouble.ofStream || trouble.ofPage;
+  [latest, trouble.ofStream] = [event, ""];
+  redraw();
+  if (isDue) catchUp();
+}
+
+/** @type {(error: Error) => void} */
+function onFailure(error) {
+  if (error instanceof SignedOut) signedOut ??= error.message && "The server no longer takes this token.";
+  else trouble.ofStream = error.message;
+  redraw();
+}
+
+async function arrive() {
   if (location.hash.startsWith("#code=")) {
     const code = location.hash.slice("#code=".length);
-    history.replaceState(null, "", "#/domains");
+    history.replaceState(null, "", "#/overview");
     await signIn(code);
   }
-  const [path, search] = location.hash.slice(2).split("?");
-  const [name, id] = (path || "domains").split("/");
-  const tabs = [...SECTIONS].map(([key, [title]]) => h("a", { href: `#/${key}`, "aria-current": key === name && "page" }, title));
-  let content;
-  try {
-    if (!isLive && !(await settle())) return;
-    const [clock, section] = [await call("GET", "/clock"), SECTIONS.get(name)];
-    document.querySelector("#now")?.replaceChildren(`${instant(clock.now)} UTC`);
-    if (!section) throw new Error("There is no such page.");
-    content = await section[1]({ id: id && decodeURIComponent(id), query: new URLSearchParams(search), clock });
-  } catch (error) {
-    // The server may be away for a moment.
-    if (isLive && !(error instanceof Error && error.cause === 404)) return;
-    const { message } = /** @type {Error} */ (error);
-    content = error instanceof SignedOut ? signInPage(message) : [h("h1", {}, "This page cannot be shown"), h("p", { class: "error", role: "alert" }, message)];
-  }
-  // A slow page must not replace one that was asked for after it.
-  if (drawing !== drawings) return;
-  const fresh = h("div", {}, content);
-  if (isLive && (fresh.innerHTML === drawn || isInUse())) return;
-  drawn = fresh.innerHTML;
-  if (isLive) return renew(main, fresh);
-  document.querySelector("nav")?.replaceChildren(...tabs);
-  main.replaceChildren(...fresh.childNodes);
-  main.removeAttribute("aria-busy");
-  main.focus({ preventScroll: true });
-  document.title = `${main.querySelector("h1")?.textContent} · epp-sandbox`;
+  redraw();
+  refresh();
 }
 
-addEventListener("hashchange", () => draw(false).then(() => scrollTo(0, 0)));
-addEventListener("refresh", () => draw(false));
-
-/** Asking again works through any proxy, and sees what other servers of the same database do. The load page shows only the user's own file. */
-async function follow() {
-  const isIdle = document.hidden || location.hash.startsWith("#/load") || document.querySelector("main[aria-busy]");
-  if (!isIdle) await draw(true);
-  setTimeout(follow, LIVE_MS);
-}
-
-draw(false).then(() => setTimeout(follow, LIVE_MS));
+addEventListener("redraw", draw);
+addEventListener("refresh", read);
+addEventListener("hashchange", arrive);
+arrive().then(() => follow(onEvent, onFailure));

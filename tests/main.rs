@@ -12,12 +12,14 @@ mod operator;
 mod registries;
 mod rules;
 mod running;
+mod surfaces;
 mod watching;
 mod wire;
 mod world;
 
 fn main() {
     let folders = [
+        surfaces::tests(),
         wire::tests(),
         rules::tests(),
         imitation::tests(),

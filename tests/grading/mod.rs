@@ -3,7 +3,8 @@
 mod clients;
 pub mod conformance;
 mod presets;
+mod runs;
 
 pub fn tests() -> Vec<crate::harness::Test> {
-    [clients::tests(), conformance::tests(), presets::tests()].into_iter().flatten().collect()
+    [clients::tests(), conformance::tests(), presets::tests(), runs::tests()].into_iter().flatten().collect()
 }

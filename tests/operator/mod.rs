@@ -1,10 +1,9 @@
-//! What an operator does, by HTTP, the command line, the console and the Rust API.
+//! What an operator does, by HTTP, the command line and the Rust API.
 
 mod actions;
 mod admin;
 mod auth_info;
 mod cli;
-mod console;
 mod embedding;
 mod files;
 mod lapsed;
@@ -25,7 +24,6 @@ pub fn tests() -> Vec<crate::harness::Test> {
         admin::tests(),
         auth_info::tests(),
         cli::tests(),
-        console::tests(),
         embedding::tests(),
         files::tests(),
         lapsed::tests(),

@@ -1,4 +1,4 @@
-//! Several and private registries from Rust, from another machine's command line, and in the console.
+//! Several and private registries from Rust, and from another machine's command line.
 
 use epp_sandbox::{Action, Sandbox};
 
@@ -9,8 +9,7 @@ tests! {
     once:
         rust_starts_several_registries_here_or_on_a_running_server,
         a_job_elsewhere_needs_only_the_address_and_the_token,
-        each_registry_keeps_its_own_client_certificate,
-        the_console_goes_from_one_registry_to_another [Browser, PythonTools];
+        each_registry_keeps_its_own_client_certificate;
 }
 
 fn rust_starts_several_registries_here_or_on_a_running_server() {
@@ -56,17 +55,4 @@ fn each_registry_keeps_its_own_client_certificate() {
     for name in super::NAMES {
         server.cli(&format!("poll --registry {name}")).ok();
     }
-}
-
-fn the_console_goes_from_one_registry_to_another() {
-    let server = world(Store::Sqlite);
-    let link = server.banner.split_whitespace().find(|word| word.contains("#code=")).unwrap();
-
-    Ran::from(
-        server.client("python3", &project("tests/scripts/console_registries.py")).env("CONSOLE_LINK", link),
-    )
-    .ok();
-
-    assert_eq!(column(&server.all("/registries"), "name"), super::NAMES);
-    assert_eq!(server.call("GET", "/domains/example.com", "").0, 200);
 }

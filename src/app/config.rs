@@ -365,7 +365,7 @@ impl Config {
             profile: Profile::default().patched(&self.profile),
             services: BTreeSet::new(),
             defaults: self.policy.clone(),
-            zones,
+            zones: zones.into_iter().map(|(zone, rules)| (zone, rules.into())).collect(),
             changes: Arc::default(),
         };
         policy.services =

@@ -67,7 +67,12 @@ impl Script {
         let rank = |(zone, rules): &(&Zone, &ZonePolicy)| {
             (&***zone != "example", rules.name_servers != NsForm::Objects, &***zone == ".", zone.len())
         };
-        let served = policy.zones.iter().min_by_key(rank).map(|(zone, rules)| (zone.clone(), rules.clone()));
+        let served = policy
+            .zones
+            .iter()
+            .map(|(zone, rules)| (zone, &**rules))
+            .min_by_key(rank)
+            .map(|(zone, rules)| (zone.clone(), rules.clone()));
         let (zone, rules) = served.unwrap_or_else(|| (valid("example"), policy.defaults.clone()));
         let mut state = [0; 32];
         state.copy_from_slice(digest(&SHA256, format!("{seed} {case}").as_bytes()).as_ref());
@@ -94,7 +99,7 @@ impl Script {
     /// What the set-up runs under, so that no limit or period of the user's can refuse or undo it.
     pub fn policy(&self, configured: &Policy) -> Policy {
         let rules = ZonePolicy { name_servers: self.rules.name_servers, ..ZonePolicy::default() };
-        let zones = [(self.staged_zone(), rules)].into();
+        let zones = [(self.staged_zone(), rules.into())].into();
         Policy { defaults: ZonePolicy::default(), zones, ..configured.clone() }
     }
 

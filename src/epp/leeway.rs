@@ -65,7 +65,7 @@ pub fn with_standard_roles(object: &Element, policy: &Policy) -> Option<Element>
     let is_known = |role: Role| {
         let lists =
             |zone: &ZonePolicy| zone.extra_roles.contains(&role) || zone.dropped_roles.contains(&role);
-        !role.is_standard() && policy.zones.values().any(lists)
+        !role.is_standard() && policy.zones.values().any(|zone| lists(zone))
     };
     let is_own = |it: &Element| {
         it.is(&DOMAIN, "contact")

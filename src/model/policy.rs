@@ -7,7 +7,7 @@ use std::{
 };
 
 use schemars::JsonSchema;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::{
     description::declarations::Description,
@@ -44,7 +44,7 @@ pub struct Policy {
     pub services: BTreeSet<String>,
     /// The rules for what belongs to no zone: contacts, and domains whose zone is no longer served.
     pub defaults: ZonePolicy,
-    pub zones: BTreeMap<Zone, ZonePolicy>,
+    pub zones: BTreeMap<Zone, Arc<ZonePolicy>>,
     /// What makes `zones` differ from those of the configuration.
     pub changes: Arc<ZoneChanges>,
 }
@@ -205,7 +205,7 @@ impl Policy {
 
     /// The rules of a zone that is added to these.
     pub fn new_zone(&self, keys: &ZoneKeys) -> Result<ZonePolicy, Refusal> {
-        let mut rules = self.defaults.with(keys)?;
+        let mut rules = if keys.is_empty() { self.defaults.clone() } else { self.defaults.with(keys)? };
         // The greeting, which is fixed at start, offers no host objects.
         if !self.has_host_objects() {
             rules.name_servers = NsForm::Attributes;
@@ -215,8 +215,12 @@ impl Policy {
 
     /// The most specific zone that `name` is or lies in.
     pub fn zone_of(&self, name: &DomainName) -> Option<(&Zone, &ZonePolicy)> {
-        let depth = |zone: &Zone| if &**zone == "." { 0 } else { zone.len() };
-        self.zones.iter().filter(|(zone, _)| name.is_within(zone)).max_by_key(|(zone, _)| depth(zone))
+        let endings = name.match_indices('.').map(|(at, _)| &name[at + 1..]);
+        [&**name].into_iter().chain(endings).chain(["."]).find_map(|ending| self.zone(ending))
+    }
+
+    fn zone(&self, name: &str) -> Option<(&Zone, &ZonePolicy)> {
+        self.zones.get_key_value(name).map(|(zone, rules)| (zone, &**rules))
     }
 
     /// The zone for made-up names: `example` if it is served, and otherwise the first but the root.
@@ -238,7 +242,7 @@ impl Policy {
     /// The zone that `name` is directly under.
     pub fn zone_of_domain(&self, name: &DomainName) -> Option<(&Zone, &ZonePolicy)> {
         let parent = name.split_once('.').map_or(".", |(_, parent)| parent);
-        self.zones.iter().find(|(zone, _)| ***zone == *parent)
+        self.zone(parent)
     }
 
     pub fn for_domain(&self, name: &DomainName) -> &ZonePolicy {
@@ -306,17 +310,17 @@ impl Policy {
         self.registry.roids.fill(key, number, zone.unwrap_or_default(), &self.registry.roid_suffix)
     }
 
-    /// Whether every object has the same next event under both.
-    pub fn schedules_as(&self, other: &Self) -> bool {
-        let is_alike = |zone| {
-            let [own, other] = [self, other].map(|policy| {
-                let it = policy.zones.get(zone).unwrap_or(&policy.defaults);
-                (it.on_expiry, it.expiry_delay, &it.expiry_stages, it.purge_unused_after, it.review_outcome)
-            });
-            own == other
-        };
-        self.purge_unused_after(None) == other.purge_unused_after(None)
-            && self.zones.keys().chain(other.zones.keys()).all(is_alike)
+    /// All of the zones' rules that an object's next event depends on. A zone that has the default ones is left out.
+    pub fn schedule_rules(&self) -> impl PartialEq + Serialize {
+        fn of(it: &ZonePolicy) -> impl PartialEq + Serialize {
+            (it.on_expiry, it.expiry_delay, &it.expiry_stages, it.purge_unused_after, it.review_outcome)
+        }
+        let own = self
+            .zones
+            .iter()
+            .map(|(zone, rules)| (zone, of(rules)))
+            .filter(|(_, rules)| *rules != of(&self.defaults));
+        (of(&self.defaults), self.purge_unused_after(None), own.collect::<Vec<_>>())
     }
 
     pub fn has_host_objects(&self) -> bool {
@@ -329,7 +333,7 @@ impl Policy {
         let set = |zone: &ZonePolicy| Some(zone.purge_unused_after).filter(|span| !span.is_zero());
         match superordinate {
             Some(domain) => set(self.for_domain(domain)),
-            None => self.zones.values().filter_map(set).min_by_key(|span| span.duration()),
+            None => self.zones.values().filter_map(|zone| set(zone)).min_by_key(|span| span.duration()),
         }
     }
 }

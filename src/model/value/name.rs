@@ -79,6 +79,12 @@ pub fn is_same_name(name: &str, typed: &str) -> bool {
         || !(is_plain(name) && is_plain(typed)) && read(name).is_some_and(|name| Some(name) == read(typed))
 }
 
+impl std::borrow::Borrow<str> for Zone {
+    fn borrow(&self) -> &str {
+        self
+    }
+}
+
 impl Zone {
     /// Reads a zone as a person types it, also as `.com`.
     pub fn forgiving(text: &str) -> Result<Self, Invalid> {

@@ -1,6 +1,6 @@
 //! What start-up applies to a database: the clock's start, registrars, fixtures and the policy.
 
-use std::{collections::BTreeMap, sync::Arc};
+use std::sync::Arc;
 
 use super::origins::{Origins, declaration};
 use crate::{
@@ -13,6 +13,7 @@ use crate::{
     store::{Conn, DocumentTable, Filter},
 };
 
+const SCHEDULE: &str = "schedule rules";
 const STARTED: &str = "started";
 
 /// Whether a registry has ever been opened on this store.
@@ -90,21 +91,18 @@ impl Flow<'_> {
 
     /// Schedules every object anew if the zones' settings are not those it was scheduled under.
     async fn follow_policy(&mut self) -> Result<()> {
-        if self.tx.named_document(DocumentTable::Settings, "policy").await? == Some(self.zone_settings()) {
+        let rules = serde_json::json!(self.policy.schedule_rules());
+        if self.tx.named_document(DocumentTable::Settings, SCHEDULE).await? == Some(rules) {
             return Ok(());
         }
         self.reschedule_all().await?;
         self.note_policy().await
     }
 
-    fn zone_settings(&self) -> serde_json::Value {
-        let zones = self.policy.zones.iter().map(|(zone, rules)| (zone, rules.without_lists()));
-        serde_json::json!([self.policy.defaults.without_lists(), BTreeMap::from_iter(zones)])
-    }
-
     /// Notes that every object is scheduled under the present settings.
     pub async fn note_policy(&mut self) -> Result<()> {
-        Ok(self.tx.put_named_document(DocumentTable::Settings, "policy", &self.zone_settings()).await?)
+        let rules = serde_json::json!(self.policy.schedule_rules());
+        Ok(self.tx.put_named_document(DocumentTable::Settings, SCHEDULE, &rules).await?)
     }
 
     pub async fn reschedule_all(&mut self) -> Result<()> {

@@ -67,8 +67,8 @@ impl Flow<'_> {
         loaded.zones.clear();
         for (zone, drafts) in missing {
             if loadable.options.add_zones {
-                match self.add_zone(zone.clone(), Default::default()).await {
-                    Ok(_) => loaded.zones.push(zone),
+                match self.require_free_zone(&zone).await {
+                    Ok(()) => loaded.zones.push(zone),
                     // Its domains are then refused one by one.
                     Err(Error::Refused(_)) => {}
                     Err(failure) => return Err(failure),
@@ -85,6 +85,10 @@ impl Flow<'_> {
                 loaded.flaws.add(FileProblem { epp_code: Some(Code::Policy.number()), ..problem });
                 loaded.refused.insert(place);
             }
+        }
+        if !loaded.zones.is_empty() {
+            self.add_zones(loaded.zones.iter().map(|zone| (zone.clone(), Default::default())).collect())
+                .await?;
         }
         loaded.flaws.0.iter_mut().for_each(|problem| problem.lines.sort_unstable());
         Ok(())

@@ -1,9 +1,6 @@
 //! Serving another zone.
 
-use super::{
-    in_force::{SETTING, added_zones},
-    view::ZoneView,
-};
+use super::{in_force::SETTING, view::ZoneView};
 use crate::{
     model::{
         actor::Actor,
@@ -24,26 +21,36 @@ impl Registry {
 }
 
 impl Flow<'_> {
-    pub async fn add_zone(&mut self, zone: Zone, keys: ZoneKeys) -> Result<ZonePolicy> {
-        if self.policy.zones.contains_key(&zone) {
+    async fn add_zone(&mut self, zone: Zone, keys: ZoneKeys) -> Result<ZonePolicy> {
+        self.require_free_zone(&zone).await?;
+        self.add_zones([(zone.clone(), keys)].into()).await?;
+        let rules = self.policy.zones.get(&zone).map(|it| ZonePolicy::clone(it)).unwrap_or_default();
+        self.policy.permit_zone(&rules)?;
+        Ok(rules)
+    }
+
+    pub async fn require_free_zone(&mut self, zone: &Zone) -> Result<()> {
+        if self.policy.zones.contains_key(zone) {
             return Err(Code::Exists
                 .because(format!("the zone {zone} is served already"))
                 .field("name")
                 .into());
         }
         let above: Vec<&str> =
-            zone.match_indices('.').map(|(at, _)| &zone[at + 1..]).chain([&*zone]).collect();
+            zone.match_indices('.').map(|(at, _)| &zone[at + 1..]).chain([&**zone]).collect();
         if let Some(domain) = self.tx.existing(Kind::Domain, &above).await?.pop() {
             let reason = format!("{zone} cannot be a zone, since {domain} is a registered domain");
             return Err(Code::Exists.because(reason).field("name").into());
         }
-        let mut added = added_zones(self.tx).await?;
-        added.insert(zone.clone(), keys);
+        Ok(())
+    }
+
+    /// Each must be free.
+    pub async fn add_zones(&mut self, mut added: AddedZones) -> Result<()> {
         let before = self.policy.clone();
+        added.append(&mut before.changes.added.clone());
         self.set_zones(&added).await?;
-        let rules = self.policy.zones.get(&zone).cloned().unwrap_or_default();
-        self.policy.permit_zone(&rules)?;
-        self.follow_change_from(&before).await.map(|()| rules)
+        self.follow_change_from(&before).await
     }
 
     /// Serves these zones beside the configured ones, and no others.

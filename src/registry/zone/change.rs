@@ -72,7 +72,7 @@ impl Registry {
 
 impl Flow<'_> {
     fn rules_of(&self, zone: &Zone) -> Result<ZonePolicy> {
-        Ok(self.policy.zones.get(zone).cloned().ok_or_else(|| unserved(zone))?)
+        Ok(self.policy.zones.get(zone).map(|it| ZonePolicy::clone(it)).ok_or_else(|| unserved(zone))?)
     }
 
     /// Refuses rules that are not sound now, or that will not be after one of the scheduled changes.
@@ -162,9 +162,10 @@ impl Flow<'_> {
 
     /// Schedules the objects anew, if the rules that they were scheduled under have changed.
     pub async fn follow_change_from(&mut self, before: &Policy) -> Result<()> {
-        if !self.policy.schedules_as(before) {
-            self.reschedule_all().await?;
+        if self.policy.schedule_rules() == before.schedule_rules() {
+            return Ok(());
         }
+        self.reschedule_all().await?;
         self.note_policy().await
     }
 }

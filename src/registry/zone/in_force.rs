@@ -43,7 +43,7 @@ pub async fn policy_in_force(
         let unchanged = known.zones.get(zone).filter(|_| known.changes.of(zone) == changes.of(zone));
         let rules = match unchanged {
             Some(rules) => Some(rules.clone()),
-            None => rules_of(zone, configured, &changes, [known, &policy], conn).await?,
+            None => rules_of(zone, configured, &changes, [known, &policy], conn).await?.map(Arc::new),
         };
         policy.zones.extend(rules.map(|rules| (zone.clone(), rules)));
     }
@@ -61,7 +61,7 @@ async fn rules_of(
     let (added, edits) = changes.of(zone);
     // A zone that the configuration lists starts from its configured rules, even if it was once added.
     let mut rules = match (configured.zones.get(zone), added) {
-        (Some(rules), _) => rules.clone(),
+        (Some(rules), _) => ZonePolicy::clone(rules),
         (None, Some(keys)) => configured.new_zone(keys)?,
         (None, None) => return Ok(None),
     };

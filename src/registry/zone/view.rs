@@ -54,9 +54,12 @@ impl Registry {
     pub async fn zones(&self) -> Result<Vec<ZoneView>> {
         self.now().await?;
         let scheduled = scheduled(&mut self.store.read().await?).await?;
-        let view =
-            |(name, rules): (&Zone, &ZonePolicy)| ZoneView::new(name.clone(), rules.clone(), &scheduled);
-        Ok(self.policy().zones.iter().map(view).collect())
+        Ok(self
+            .policy()
+            .zones
+            .iter()
+            .map(|(name, rules)| ZoneView::new(name.clone(), ZonePolicy::clone(rules), &scheduled))
+            .collect())
     }
 
     pub async fn zone(&self, name: &Zone) -> Result<ZoneView> {
@@ -66,6 +69,6 @@ impl Registry {
 
     pub async fn rules_of(&self, zone: &Zone) -> Result<ZonePolicy> {
         self.now().await?;
-        Ok(self.policy().zones.get(zone).cloned().ok_or_else(|| unserved(zone))?)
+        Ok(self.policy().zones.get(zone).map(|it| ZonePolicy::clone(it)).ok_or_else(|| unserved(zone))?)
     }
 }

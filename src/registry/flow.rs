@@ -37,6 +37,8 @@ pub struct Flow<'t> {
     pub actor: Actor,
     pub now: Time,
     pub audience: Audience,
+    /// Its queue and its ledger are about to be cleared, so nothing is added to them.
+    pub being_reset: Option<ClientId>,
     pub queued: Vec<Queued>,
     /// Something was scheduled for this very instant.
     pub made_due: bool,
@@ -81,6 +83,7 @@ impl<'t> Flow<'t> {
             actor,
             now,
             audience: Audience::Others,
+            being_reset: None,
             queued: Vec::new(),
             made_due: false,
             charges: Vec::new(),
@@ -122,6 +125,11 @@ impl<'t> Flow<'t> {
 
     pub fn receipt(&mut self) -> Receipt {
         Receipt { sv_trid: self.actor.trid.sv_trid.clone(), messages: std::mem::take(&mut self.queued) }
+    }
+
+    /// The registry has no queue and no ledger for what it holds in its own name.
+    pub fn keeps_records_for(&self, registrar: &ClientId) -> bool {
+        *registrar != self.policy.registry.id && self.being_reset.as_ref() != Some(registrar)
     }
 
     pub fn by_registrar(&self) -> bool {

@@ -114,14 +114,17 @@ impl Flow<'_> {
         for (key, linked) in changes {
             self.tx.set_link(referrer, key, linked).await?;
             if !linked || idle.contains(key) {
-                for_kind!(key.kind(), T => self.note_use::<T>(key).await)?;
+                for_kind!(key.kind(), T => self.note_use::<T>(key, linked).await)?;
             }
         }
         Ok(())
     }
 
-    async fn note_use<T: Data>(&mut self, key: &Key) -> Result<()> {
+    async fn note_use<T: Data>(&mut self, key: &Key, is_new_use: bool) -> Result<()> {
         let Some(mut object) = self.tx.object::<T>(key.name()).await? else { return Ok(()) };
+        if !is_new_use && object.related.linked && object.released_at.is_none() {
+            return Ok(());
+        }
         object.released_at = (!object.related.linked).then_some(self.now);
         self.save(&object).await
     }
@@ -199,8 +202,7 @@ impl Flow<'_> {
         if messages.iter().any(|it| self.is_withheld(registrar, it)) {
             messages.to_mut().retain(|it| !self.is_withheld(registrar, it));
         }
-        // What the registry holds in its own name has no one to be told of it.
-        if self.audience == Audience::Nobody || *registrar == self.policy.registry.id || messages.is_empty() {
+        if self.audience == Audience::Nobody || !self.keeps_records_for(registrar) || messages.is_empty() {
             return Ok(());
         }
         let ids = self.tx.enqueue(registrar, &messages).await?;

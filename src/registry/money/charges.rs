@@ -25,7 +25,7 @@ use crate::{
 impl Flow<'_> {
     /// Fixtures are how the world was, and the registry does not pay itself.
     pub(super) fn pays(&self, payer: &ClientId) -> bool {
-        (self.by_registrar() || self.audience != Audience::Nobody) && *payer != self.policy.registry.id
+        (self.by_registrar() || self.audience != Audience::Nobody) && self.keeps_records_for(payer)
     }
 
     /// Charges for time that has just been added to a domain, so that a delete in its grace period gives it back.

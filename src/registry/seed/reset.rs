@@ -26,6 +26,8 @@ use crate::{
     store::Filter,
 };
 
+const OBJECTS_AT_ONCE: usize = 500;
+
 /// What goes back to the start.
 pub enum ResetScope {
     Everything,
@@ -89,10 +91,12 @@ impl Flow<'_> {
             origins.fixtures.iter().flat_map(|loadable| loadable.commands(&known, Some(id), self.now));
         // Its fixtures come back to it, wherever they have been transferred.
         let coming: Vec<Key> = fixtures.map(|(_, command, _)| command.object()).collect();
+        self.being_reset = Some(id.clone());
         self.on_registrar_reset(id).await?;
         for kind in Kind::ALL {
             for_kind!(kind, T => self.remove_all_of::<T>(id, &coming).await)?;
         }
+        self.being_reset = None;
         self.tx.clear_registrar(id).await?;
         let declared = origins.registrars.iter().find(|it| it.registrar.id == *id).cloned();
         let registrar =
@@ -106,8 +110,15 @@ impl Flow<'_> {
 
     async fn remove_all_of<T: Data>(&mut self, sponsor: &ClientId, also: &[Key]) -> Result<()> {
         self.cancel_transfers_to::<T>(sponsor).await?;
-        while let Some(object) = self.tx.objects::<T>(Filter::new(Some(sponsor), "", 1)).await?.items.pop() {
-            self.erase(object).await?;
+        // Postgres keeps what a transaction has deleted in its indexes, so no page starts from the top again.
+        let mut next = Some(String::new());
+        while let Some(after) = next {
+            let page = self.tx.objects::<T>(Filter::new(Some(sponsor), &after, OBJECTS_AT_ONCE)).await?;
+            for object in page.items {
+                // Erasing one can change another.
+                self.erase_by_key::<T>(&object.key()).await?;
+            }
+            next = page.next;
         }
         for key in also.iter().filter(|key| key.kind() == T::KIND) {
             self.erase_by_key::<T>(key).await?;

@@ -26,6 +26,8 @@ use crate::{
 };
 
 /// Selects objects of a kind with what is [`Related`] to each, in one round trip.
+///
+/// Domains are removed in the order of their names, so a search for a link starts from the other end.
 macro_rules! select_objects {
     ($kind:expr, $rest:literal) => {
         match $kind {
@@ -36,7 +38,7 @@ macro_rules! select_objects {
             ),
             Kind::Host | Kind::Contact => concat!(
                 "SELECT o.data,
-                (SELECT l.domain FROM links l WHERE l.kind = o.kind AND l.name = o.name ORDER BY l.domain LIMIT 1),
+                (SELECT l.domain FROM links l WHERE l.kind = o.kind AND l.name = o.name ORDER BY l.domain DESC LIMIT 1),
                 NULL, (SELECT d.transferring FROM objects d WHERE d.kind = 'domain' AND d.name = o.parent)
                 FROM objects o ",
                 $rest

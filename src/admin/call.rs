@@ -7,6 +7,7 @@ use bytes::Bytes;
 use schemars::JsonSchema;
 use serde::{Deserialize, de::DeserializeOwned};
 use serde_json::Value;
+use tokio_util::sync::CancellationToken;
 
 use super::problem::{Problem, Result};
 use crate::{
@@ -25,6 +26,8 @@ pub struct Call {
     pub runs: Arc<crate::conformance::Runs>,
     /// The host and port that the client asked for.
     pub authority: Option<Authority>,
+    /// Cancelled once the client has gone. Only work that changes nothing heeds it.
+    pub abandoned: CancellationToken,
     /// The client asks for server-sent events.
     pub accepts_events: bool,
     /// The name and value of the route's one path parameter, or two empty strings.
@@ -44,6 +47,7 @@ impl Call {
             #[cfg(feature = "grader")]
             runs: self.runs.clone(),
             authority: self.authority.clone(),
+            abandoned: self.abandoned.clone(),
             accepts_events: self.accepts_events,
             param: self.param.clone(),
             query: self.query.clone(),

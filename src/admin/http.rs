@@ -73,6 +73,7 @@ async fn handle(api: Arc<Api>, route: Arc<Route>, request: Request) -> Response 
     let problem = match admit(&api, &route, request).await {
         Ok(call) => {
             let (backend, route) = (api.backend.clone(), route.clone());
+            let _while_asked = call.abandoned.clone().drop_guard();
             // In a task of its own, the work is finished even if the client goes away.
             match api.tasks.spawn(async move { backend.answer(&route, call).await }).await {
                 Ok(response) => return response,
@@ -108,6 +109,7 @@ async fn admit(api: &Api, route: &Route, request: Request) -> Result<Call> {
         #[cfg(feature = "grader")]
         runs: api.backend.runs.clone(),
         authority: parts.headers.get(header::HOST).and_then(|host| host.as_bytes().try_into().ok()),
+        abandoned: Default::default(),
         accepts_events: parts
             .headers
             .get(header::ACCEPT)

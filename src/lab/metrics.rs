@@ -20,12 +20,13 @@ pub struct Metrics {
     seconds: Histogram,
     requests: Family<Labels, Counter>,
     connections: Gauge,
+    waits: Gauge,
 }
 
-/// Counts as an open connection until it is dropped.
-pub struct OpenConnection(Gauge);
+/// Counts as open until it is dropped.
+pub struct Open(Gauge);
 
-impl Drop for OpenConnection {
+impl Drop for Open {
     fn drop(&mut self) {
         self.0.dec();
     }
@@ -42,7 +43,9 @@ impl Metrics {
         registry.register("command_seconds", "Time from an EPP command to its answer", seconds.clone());
         registry.register("admin_requests", "Admin API requests answered", requests.clone());
         registry.register("connections", "Open EPP connections", connections.clone());
-        Self { registry, commands, seconds, requests, connections }
+        let waits = Gauge::default();
+        registry.register("waits", "Open waits", waits.clone());
+        Self { registry, commands, seconds, requests, connections, waits }
     }
 
     pub fn command(&self, command: Option<&str>, code: Option<u16>, took: Duration) {
@@ -57,9 +60,14 @@ impl Metrics {
         self.requests.get_or_create(&[("route", route.to_owned()), ("status", status.to_string())]).inc();
     }
 
-    pub fn connection(&self) -> OpenConnection {
+    pub fn connection(&self) -> Open {
         self.connections.inc();
-        OpenConnection(self.connections.clone())
+        Open(self.connections.clone())
+    }
+
+    pub fn wait(&self) -> Open {
+        self.waits.inc();
+        Open(self.waits.clone())
     }
 
     pub fn render(&self) -> String {

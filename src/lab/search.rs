@@ -49,12 +49,16 @@ fn around_cl_trid(xml: &str) -> (&str, &str) {
 
 impl Search {
     fn matches(&self, entry: &Entry) -> bool {
+        entry.id > self.cursor && self.describes(entry)
+    }
+
+    /// Whatever its id.
+    pub(super) fn describes(&self, entry: &Entry) -> bool {
         fn agrees<T: PartialEq>(wanted: &Option<T>, found: &Option<T>) -> bool {
             wanted.is_none() || wanted == found
         }
         let is_named = |name: &String| entry.object.as_ref().is_some_and(|it| is_same_name(it, name));
-        entry.id > self.cursor
-            && agrees(&self.registrar, &entry.registrar)
+        agrees(&self.registrar, &entry.registrar)
             && agrees(&self.code, &entry.outcome)
             && agrees(&self.cl_trid, &entry.cl_trid)
             && agrees(&self.msg_id, &entry.msg_id)
@@ -77,6 +81,13 @@ impl Search {
             last.reverse();
             last
         })
+    }
+
+    /// As `response`, but a later call looks only at what has come since.
+    pub(super) fn next_response(&mut self, transcript: &Transcript) -> Option<Entry> {
+        let (last, found) = (transcript.last_id(), self.response(transcript));
+        self.cursor = self.cursor.max(last);
+        found
     }
 
     /// The latest response.

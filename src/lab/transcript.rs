@@ -10,8 +10,8 @@ use std::{
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use tokio::sync::Notify;
 
+use super::interest::Interests;
 use crate::model::value::{text::ClientId, time::Time};
 
 /// A frame is cut here, so that one long frame cannot push all the others out.
@@ -169,8 +169,8 @@ impl Tap {
 pub struct Transcript {
     max_bytes: usize,
     kept: Mutex<Rings>,
-    /// Notified of each response, and so of all that a client does.
-    pub answered: Notify,
+    /// In responses, which follow all that a client does.
+    pub interests: Interests<Entry>,
     answers: AtomicU64,
 }
 
@@ -185,7 +185,7 @@ struct Rings {
 
 impl Transcript {
     pub fn new(max_bytes: usize) -> Self {
-        Self { max_bytes, kept: Mutex::default(), answered: Notify::new(), answers: 0.into() }
+        Self { max_bytes, kept: Mutex::default(), interests: Interests::default(), answers: 0.into() }
     }
 
     /// How many responses there have been, whether or not they are kept.
@@ -205,14 +205,19 @@ impl Transcript {
 
     /// Gives the entry its frame and its id, and drops the oldest entries to make room.
     pub fn push(&self, entry: Entry, xml: impl FnOnce() -> String) -> Option<i64> {
-        let is_response = entry.from == Sender::Server;
-        let id = (self.max_bytes > 0 || !locked(&self.kept).taps.is_empty())
-            .then(|| self.keep(Entry { xml: xml(), outcome: entry.code, ..entry }));
-        if is_response {
-            self.answers.fetch_add(1, Relaxed);
-            self.answered.notify_waiters();
+        let is_kept = self.max_bytes > 0 || !locked(&self.kept).taps.is_empty();
+        let entry = Entry { outcome: entry.code, ..entry };
+        let keep = |entry| is_kept.then(|| self.keep(Entry { xml: xml(), ..entry }));
+        if entry.from == Sender::Client {
+            return keep(entry);
         }
+        let id = self.interests.tell_after(entry, keep);
+        self.answers.fetch_add(1, Relaxed);
         id
+    }
+
+    pub fn last_id(&self) -> i64 {
+        locked(&self.kept).last_id
     }
 
     fn keep(&self, mut entry: Entry) -> i64 {

@@ -1,28 +1,26 @@
 //! Waiting for what a client does, on this server or on another of the same database.
 
-use std::time::Duration;
-
+use futures_util::future::OptionFuture;
 use schemars::JsonSchema;
 use serde::Serialize;
-use tokio::time::{Instant, sleep};
+use tokio::time::{Instant, sleep_until};
+use tokio_util::sync::CancellationToken;
 
-use super::{engine::Engine, search::Search, transcript::Entry};
+use super::{
+    engine::Engine,
+    interest::Interest,
+    relay::{PAUSE, Question},
+    search::Search,
+    transcript::Entry,
+};
 use crate::{
-    model::{
-        poll::delivery::Tracked,
-        value::{
-            refusal::Code,
-            text::ClientId,
-            time::{Span, Time},
-        },
+    model::value::{
+        refusal::Code,
+        text::ClientId,
+        time::{Span, Time},
     },
     registry::Error,
 };
-
-/// Where no signal can come from the other servers, their doings are looked for this often.
-const POLL: Duration = Duration::from_millis(100);
-/// Where one can, it may still be lost with a connection.
-const RECHECK: Duration = Duration::from_secs(1);
 
 pub enum Condition {
     Drained(ClientId),
@@ -38,93 +36,146 @@ pub struct Waited {
     pub entry: Option<Entry>,
 }
 
-/// The frame that was looked for, if any, or what was seen instead.
-type Sight = Result<Option<Entry>, String>;
-
 impl Engine {
-    pub async fn wait(&self, condition: Condition, timeout: Span) -> Result<Waited, Error> {
+    /// It ends early, as at its time-out, once it is `abandoned`.
+    pub async fn wait(
+        &self,
+        condition: Condition,
+        timeout: Span,
+        abandoned: &CancellationToken,
+    ) -> Result<Waited, Error> {
         let (started, store, id) = (Instant::now(), self.registry.store(), rand::random());
-        if store.is_shared() {
-            // A cursor counts this server's frames, and means nothing to another.
-            let search = match &condition {
-                Condition::Sent(search) if search.cursor == 0 => Some(search),
-                _ => None,
-            };
+        let (_open, question) = (self.metrics.wait(), self.question(&condition).await?);
+        let interest =
+            question.clone().map(|it| self.transcript.interests.add(move |entry| it.search.describes(entry)));
+        // A cursor counts this server's frames, and means nothing to another.
+        let shared = question.filter(|it| store.is_shared() && it.search.cursor == 0);
+        if let Some(question) = &shared {
             let until = Time::real().plus(timeout).plus(Span::seconds(60));
-            store.open_wait(id, until, &serde_json::json!(search).to_string()).await?;
+            store.open_wait(id, until, &serde_json::json!(question).to_string()).await?;
         }
-        let sight = self.watch(&condition, id, started + timeout.duration()).await;
-        if store.is_shared() {
+        let deadline = started + timeout.duration();
+        let found = self
+            .watch(&condition, shared.as_ref().map(|_| id), interest.as_deref(), deadline, abandoned)
+            .await;
+        if shared.is_some() {
             store.close_wait(id).await?;
         }
-        match sight? {
-            Ok(entry) => Ok(Waited { waited_ms: started.elapsed().as_millis(), entry }),
-            Err(seen) => {
+        match found? {
+            Some(entry) => Ok(Waited { waited_ms: started.elapsed().as_millis(), entry }),
+            None => {
+                let seen = self.seen_instead(&condition).await?;
                 Err(Code::Policy.because(format!("after {:?}, {seen}", timeout.duration())).conflict().into())
             }
         }
     }
 
-    async fn watch(&self, condition: &Condition, id: i64, deadline: Instant) -> Result<Sight, Error> {
+    /// Which responses could meet the condition. It also refuses one that names nothing.
+    async fn question(&self, condition: &Condition) -> Result<Option<Question>, Error> {
+        let at = |field| move |error: Error| error.map_refusal(|it| it.field(field));
+        let registrar = match condition {
+            Condition::Sent(search) => {
+                return Ok(Some(Question { search: search.clone(), wants_frame: true }));
+            }
+            Condition::TrafficEnded(_) => return Ok(None),
+            Condition::Acked(id) => self.registry.tracked(*id).await.map_err(at("acked"))?.registrar,
+            Condition::Drained(id) => self.registry.registrar(id).await.map_err(at("drained"))?.id,
+        };
+        let search =
+            Search { registrar: Some(registrar), command: "poll:ack".parse().ok(), ..Search::default() };
+        Ok(Some(Question { search, wants_frame: false }))
+    }
+
+    /// `None` if the condition was never met. Otherwise it gives the frame that was looked for, if any.
+    async fn watch(
+        &self,
+        condition: &Condition,
+        shared_id: Option<i64>,
+        interest: Option<&Interest<Entry>>,
+        deadline: Instant,
+        abandoned: &CancellationToken,
+    ) -> Result<Option<Option<Entry>>, Error> {
+        let mut unseen =
+            if let Condition::Sent(search) = condition { search.clone() } else { Search::default() };
         loop {
-            let (answered, signalled) = (self.transcript.answered.notified(), self.signalled.notified());
-            let sight = self.look(condition, id).await?;
-            if sight.is_ok() || Instant::now() >= deadline || self.stopping.is_cancelled() {
-                return Ok(sight);
+            let (signalled, looked) = (self.signalled.notified(), Instant::now());
+            let found = self.look(condition, &mut unseen, shared_id).await?;
+            if found.is_some()
+                || looked >= deadline
+                || self.stopping.is_cancelled()
+                || abandoned.is_cancelled()
+            {
+                return Ok(found);
             }
             tokio::select! {
-                () = answered => {}
+                Some(()) = OptionFuture::from(interest.map(Interest::met)) => {}
                 () = signalled => {}
                 () = self.stopping.cancelled() => {}
-                () = sleep(self.patience().min(deadline - Instant::now())) => {}
+                () = abandoned.cancelled() => {}
+                () = sleep_until(deadline.min(looked + self.patience())) => {}
+            }
+            if looked.elapsed() < PAUSE {
+                sleep_until(looked + PAUSE).await;
             }
         }
     }
 
-    fn patience(&self) -> Duration {
-        if self.registry.store().misses_signals() { POLL } else { RECHECK }
-    }
-
-    async fn look(&self, condition: &Condition, id: i64) -> Result<Sight, Error> {
+    async fn look(
+        &self,
+        condition: &Condition,
+        unseen: &mut Search,
+        shared_id: Option<i64>,
+    ) -> Result<Option<Option<Entry>>, Error> {
         let registry = &self.registry;
-        Ok(match condition {
+        let is_met = match condition {
             Condition::Acked(id) => {
-                let message =
-                    registry.tracked(*id).await.map_err(|error| error.map_refusal(|it| it.field("acked")))?;
-                if message.is_acked {
-                    Ok(None)
-                } else {
-                    Err(message.told() + &self.last_words(Some(&message.registrar)))
-                }
-            }
-            Condition::Drained(registrar) => {
-                let found = registry
-                    .registrar(registrar)
+                registry
+                    .tracked(*id)
                     .await
-                    .map_err(|error| error.map_refusal(|it| it.field("drained")))?;
-                let head = registry.all_tracked(registrar, false, 0, 1).await?.items;
-                head.first().map(Tracked::told).map_or(Ok(None), |fate| {
-                    Err(format!(
-                        "{registrar}'s queue still holds {}; {fate}{}",
-                        found.queued.max(1),
-                        self.last_words(Some(registrar))
-                    ))
-                })
+                    .map_err(|error| error.map_refusal(|it| it.field("acked")))?
+                    .is_acked
             }
-            Condition::Sent(search) => {
-                let mut entry = search.response(&self.transcript);
-                if entry.is_none() && registry.store().is_shared() {
+            Condition::Drained(id) => {
+                registry
+                    .registrar(id)
+                    .await
+                    .map_err(|error| error.map_refusal(|it| it.field("drained")))?
+                    .queued
+                    == 0
+            }
+            Condition::TrafficEnded(registrar) => !self.traffic.of(registrar)?.running,
+            Condition::Sent(_) => {
+                let mut entry = unseen.next_response(&self.transcript);
+                if let (None, Some(id)) = (&entry, shared_id) {
                     entry =
                         registry.store().wait_answer(id).await?.and_then(|it| serde_json::from_str(&it).ok());
                 }
-                entry.map(Some).ok_or_else(|| self.nearest(search))
+                return Ok(entry.map(Some));
             }
-            Condition::TrafficEnded(registrar) => match self.traffic.of(registrar)? {
-                flow if flow.running => {
-                    Err(format!("{registrar}'s traffic still runs, and has made {} events", flow.made))
-                }
-                _ => Ok(None),
-            },
+        };
+        Ok(is_met.then_some(None))
+    }
+
+    async fn seen_instead(&self, condition: &Condition) -> Result<String, Error> {
+        let registry = &self.registry;
+        Ok(match condition {
+            Condition::Acked(id) => {
+                let message = registry.tracked(*id).await?;
+                message.told() + &self.last_words(Some(&message.registrar))
+            }
+            Condition::Drained(registrar) => {
+                let queued = registry.registrar(registrar).await?.queued.max(1);
+                let head = registry.all_tracked(registrar, false, 0, 1).await?.items;
+                let fate = head.first().map(|it| format!("; {}", it.told())).unwrap_or_default();
+                format!("{registrar}'s queue still holds {queued}{fate}{}", self.last_words(Some(registrar)))
+            }
+            Condition::Sent(search) => self.nearest(search),
+            Condition::TrafficEnded(registrar) => {
+                format!(
+                    "{registrar}'s traffic still runs, and has made {} events",
+                    self.traffic.of(registrar)?.made
+                )
+            }
         })
     }
 
@@ -148,47 +199,6 @@ impl Engine {
             Some(entry) => format!("; the last command on this server was {}", told(&entry)),
             None => "; this server has seen no command from the client".to_owned(),
         }
-    }
-
-    /// Tells the other servers what their waits ask about. It never returns.
-    pub async fn relay(&self) {
-        let store = self.registry.store();
-        let answering = async {
-            let mut was_wanted = false;
-            loop {
-                let (answered, signalled) = (self.transcript.answered.notified(), self.signalled.notified());
-                // The clock reports a store that cannot be reached.
-                let is_wanted = self.answer_waits().await.unwrap_or_default();
-                if is_wanted && !was_wanted {
-                    // A client may have acted between the wait's first look and now.
-                    let _ = store.signal().await;
-                }
-                was_wanted = is_wanted;
-                tokio::select! {
-                biased;
-                                   () = answered, if is_wanted => drop(store.signal().await),
-                                   () = signalled => {}
-                                   () = sleep(self.patience()) => {}
-                               }
-            }
-        };
-        if store.is_shared() {
-            tokio::join!(answering, store.listen(|| self.signalled.notify_waiters()));
-        }
-        std::future::pending().await
-    }
-
-    /// Says whether any wait is open.
-    async fn answer_waits(&self) -> Result<bool, Error> {
-        let store = self.registry.store();
-        let open = store.open_waits().await?;
-        for (id, question) in &open {
-            let search = serde_json::from_str::<Search>(question).ok();
-            if let Some(entry) = search.and_then(|search| search.response(&self.transcript)) {
-                store.answer_wait(*id, &serde_json::json!(entry).to_string()).await?;
-            }
-        }
-        Ok(!open.is_empty())
     }
 }
 

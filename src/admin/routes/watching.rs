@@ -83,7 +83,7 @@ async fn wait(call: Call, Wait { timeout, drained, acked, sent, traffic }: Wait)
     if timeout.duration() > MAX_WAIT {
         return Err(Problem::invalid("timeout", "is at most one hour"));
     }
-    Ok(call.engine.wait(condition, timeout).await?)
+    Ok(call.engine.wait(condition, timeout, &call.abandoned).await?)
 }
 
 /// A route whose query is a search and a window on what it finds.

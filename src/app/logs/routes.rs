@@ -41,9 +41,8 @@ async fn with_log(
     let (name, stopping) = (source.name.to_string(), call.engine.stopping.clone());
     let run = move || {
         let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
-        runtime
-            .block_on(stopping.run_until_cancelled(work(source, preset)))
-            .unwrap_or_else(|| anyhow::bail!("the server is stopping"))
+        let work = stopping.run_until_cancelled(call.abandoned.run_until_cancelled(work(source, preset)));
+        runtime.block_on(work).flatten().unwrap_or_else(|| anyhow::bail!("the work was broken off"))
     };
     let done = tokio::task::spawn_blocking(run).await.map_err(|_| Problem::panicked())?;
     done.map_err(|why| Problem::invalid(name, format!("{why:#}")))

@@ -3,7 +3,10 @@
 use anyhow::Result;
 use serde_json::{Value, json};
 
-use super::remote::{Remote, plain};
+use super::{
+    remote::{Remote, plain},
+    snapshots::with_progress,
+};
 
 #[derive(clap::Args)]
 #[command(
@@ -33,8 +36,8 @@ pub fn run(args: &Args) -> Result<()> {
     let show = |clock: &Value| say!("{}", plain(&clock["now"]));
     match &args.command {
         None => args.remote.ask(|api| api.get("/clock"), show),
-        Some(Command::Advance { by, to }) => {
-            args.remote.ask(|api| api.post("/clock/advance", &json!({"by": by, "to": to})), show)
-        }
+        Some(Command::Advance { by, to }) => args
+            .remote
+            .ask(|api| with_progress(api, || api.post("/clock/advance", &json!({"by": by, "to": to}))), show),
     }
 }

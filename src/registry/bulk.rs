@@ -13,6 +13,7 @@ use crate::{
         object::domain::DomainData,
         poll::message::Receipt,
         value::{
+            key::Kind,
             name::DomainName,
             refusal::Refusal,
             text::{ClientId, TrId},
@@ -49,6 +50,12 @@ impl Registry {
         report: &mpsc::Sender<BulkResult>,
     ) -> Result<()> {
         let mut after = String::new();
+        let total = match &selection {
+            Selection::Names(names) => names.len(),
+            Selection::SponsoredBy(sponsor) => {
+                self.store.read().await?.count_sponsored(Kind::Domain, sponsor).await?
+            }
+        };
         for step in 0.. {
             let part = match &selection {
                 Selection::Names(names) => {
@@ -64,6 +71,7 @@ impl Registry {
                 })
                 .await?;
             let is_last = results.len() < DOMAINS_AT_ONCE;
+            self.progress.set(if is_last { total } else { total.min((step + 1) * DOMAINS_AT_ONCE) }, total);
             after = results.last().map(|result| result.name.to_string()).unwrap_or_default();
             for result in results {
                 let _ = report.send(result).await;

@@ -21,9 +21,6 @@ use crate::{
     store::{Due, DueKind, StoreError},
 };
 
-/// Events in one transaction. Commands get their turn between transactions.
-const EVENTS_AT_ONCE: usize = 200;
-
 const TICK: Duration = Duration::from_millis(200);
 
 impl Registry {
@@ -122,12 +119,12 @@ impl Registry {
 
 impl Flow<'_> {
     /// Says whether more may be due.
-    pub(super) async fn run_some_due(&mut self, until: Option<Time>) -> Result<bool> {
+    pub(super) async fn run_some_due(&mut self, until: Option<Time>, limit: usize) -> Result<bool> {
         let until = until.unwrap_or(self.tx.clock().reached);
         let mut ran = 0;
         // Asking also moves the clock on to the next event, so it comes last as well as first.
         while let Some(due) = self.tx.next_due().await?.filter(|due| due.at <= until) {
-            if ran == EVENTS_AT_ONCE {
+            if ran == limit {
                 return Ok(true);
             }
             ran += 1;

@@ -1,4 +1,4 @@
-//! How far the latest long piece of work has come: a load, an export or an import.
+//! How far the latest long piece of work has come, such as a load, a bulk action or an advance of the clock.
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
@@ -14,9 +14,14 @@ impl Progress {
         (self.done.load(Relaxed), self.total.load(Relaxed))
     }
 
-    pub(super) fn start(&self, total: usize) {
-        self.done.store(0, Relaxed);
+    /// With a `total` of 0, no one knows how many there are.
+    pub fn set(&self, done: usize, total: usize) {
+        self.done.store(done, Relaxed);
         self.total.store(total, Relaxed);
+    }
+
+    pub(super) fn start(&self, total: usize) {
+        self.set(0, total);
     }
 
     pub(super) fn step(&self) {

@@ -10,6 +10,9 @@ use crate::{
     store::{Counters, Prefetch, Tx, Work},
 };
 
+/// Events in one transaction. Commands get their turn between transactions.
+const EVENTS_AT_ONCE: usize = 200;
+
 impl Registry {
     /// Commits `work` while no other writer runs, and then runs whatever it made due at once.
     pub(super) async fn transact<T, F>(
@@ -53,16 +56,28 @@ impl Registry {
 
     /// Runs each event that is due by `until`, or by now, at the time that it fell due.
     pub async fn catch_up(&self, until: Option<Time>) -> Result<()> {
+        let (mut done, mut total) = (0, 0);
         loop {
             let start = self.start(Actor::clock());
             let (has_more, end) = self
                 .store
-                .write(move |tx| start.run(tx, move |flow| Box::pin(flow.run_some_due(until))))
+                .write(move |tx| {
+                    start.run(tx, move |flow| Box::pin(flow.run_some_due(until, EVENTS_AT_ONCE)))
+                })
                 .await?;
+            let reached = end.counters.clock.reached;
             self.remember(end);
             if !has_more {
+                if done > 0 {
+                    self.progress.set(total, total);
+                }
                 return Ok(());
             }
+            done += EVENTS_AT_ONCE;
+            if done >= total {
+                total = done + self.store.read().await?.count_due(until.unwrap_or(reached)).await?;
+            }
+            self.progress.set(done, total);
         }
     }
 

@@ -22,6 +22,8 @@ let shown = { path: "", describe: () => null };
 let latest;
 /** Why the sign-in form is shown, if it is. @type {string | undefined} */
 let signedOut;
+/** How far a long job has come, while it is moving. @type {{ done: number, total: number } | undefined} */
+let progress;
 const trouble = { ofStream: "", ofPage: "" };
 /** What has to be read again before any page. */
 const stale = { registries: true, descriptions: true };
@@ -37,6 +39,7 @@ function draw() {
   const state = {
     section: place().section,
     now,
+    progress,
     trouble: signedOut === undefined ? trouble.ofStream || failure || trouble.ofPage : "",
     isBusy: shown.hash !== location.hash,
   };
@@ -102,6 +105,8 @@ function onEvent(event) {
   stale.descriptions ||= Boolean(latest) && event.started !== latest.started;
   stale.registries ||= stale.descriptions || names(event) !== names(latest);
   const isDue = hasChanged || stale.registries || trouble.ofStream || trouble.ofPage;
+  const [was, is] = [latest, event].map((it) => it?.registries[registries.here?.name]?.progress);
+  progress = was && is && is.done !== was.done && is.done !== is.total ? is : undefined;
   [latest, trouble.ofStream] = [event, ""];
   redraw();
   if (isDue) catchUp();

@@ -46,13 +46,14 @@ export function signInPage(why) {
   ];
 }
 
-/** @type {(state: { section: string, now: string, trouble: string, isBusy: boolean }, page: Content) => Content} */
-export const shell = ({ section, now, trouble, isBusy }, page) => [
+/** @type {(state: { section: string, now: string, progress?: { done: number, total: number }, trouble: string, isBusy: boolean }, page: Content) => Content} */
+export const shell = ({ section, now, progress, trouble, isBusy }, page) => [
   h("header", {},
     h("button", { type: "button", class: "skip", onclick: () => document.querySelector("main")?.focus() }, "Skip to the page"),
     h("button", { type: "button", class: "menu", "aria-controls": "menu", "aria-expanded": String(isMenuOpen), onclick: () => showMenu(!isMenuOpen) }, "Menu"),
     h("a", { class: "brand", href: "#/overview" }, "epp-sandbox"),
     chooser(section),
+    progress && h("span", { id: "progress" }, `Working: ${progress.done}`, progress.total > 0 && ` of ${progress.total}`),
     now && h("a", { id: "now", href: "#/clock", title: "The sandbox's time" }, `${instant(now)} UTC`)),
   trouble && h("p", { id: "trouble", role: "alert" }, trouble, " What you see may be out of date. The console keeps trying."),
   h("div", { id: "body" }, menu(section), h("main", { tabindex: -1, "aria-busy": isBusy && "true" }, page)),

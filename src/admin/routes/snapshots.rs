@@ -42,6 +42,7 @@ pub struct Snapshot {
 #[derive(Serialize, JsonSchema)]
 pub struct LoadProgress {
     pub done: usize,
+    /// It is 0 where it is not known, as while a log is compared.
     pub total: usize,
 }
 
@@ -119,7 +120,7 @@ pub fn routes() -> Vec<Route> {
         Route::json(
             Method::GET,
             "/fixtures/progress",
-            "See how far the latest load, export, import, snapshot or restore has come",
+            "See how far the latest long job has come, such as a load, a bulk action or an advance",
             |call| async move {
                 let (done, total) = call.engine.registry.progress().read();
                 Ok(LoadProgress { done, total })

@@ -18,7 +18,10 @@ use tokio::time::{Instant, sleep, timeout};
 
 use super::catalog::Catalog;
 use crate::{
-    admin::route::{Route, named},
+    admin::{
+        route::{Route, named},
+        routes::snapshots::LoadProgress,
+    },
     lab::Engine,
     model::value::time::Time,
 };
@@ -41,6 +44,7 @@ struct RegistryState {
     now: Time,
     /// It differs whenever the registry's objects, queues, faults or transcript may.
     version: String,
+    progress: LoadProgress,
     /// Why its database cannot be read.
     failure: Option<String>,
 }
@@ -81,8 +85,13 @@ impl Follower {
                 let queued = self.queued.get(&served.name).cloned().unwrap_or(Ok(0));
                 let version =
                     format!("{:x}-{}", served.backend.engine.version(), queued.as_ref().unwrap_or(&0));
-                let state =
-                    RegistryState { now: served.registry().recent_time(), version, failure: queued.err() };
+                let (done, total) = served.registry().progress().read();
+                let state = RegistryState {
+                    now: served.registry().recent_time(),
+                    version,
+                    progress: LoadProgress { done, total },
+                    failure: queued.err(),
+                };
                 registries.insert(served.name.clone(), state);
             }
             let versions: Vec<String> = registries.values().map(|it| it.version.clone()).collect();

@@ -55,10 +55,13 @@ pub fn routes(config: &Config) -> [Arc<Route>; 2] {
         "/logs/compare",
         "Play a log under this registry's settings, and report where the answers differ",
         move |call| {
-            let own = own.clone();
+            let (own, engine) = (own.clone(), call.engine.clone());
             with_log(call, async move |source, preset| {
                 let config = preset.map_or(Ok(own), |it| Config::of_preset(Some(&it)).map(Arc::new))?;
-                let report = compare(Log::new(vec![source]), &config, usize::MAX, drop).await?;
+                let report = compare(Log::new(vec![source]), &config, usize::MAX, |played| {
+                    engine.registry.progress().set(played, 0)
+                })
+                .await?;
                 anyhow::ensure!(
                     report.summary.exchanges > report.summary.unjudged,
                     "it has no exchange that could be judged ({})",

@@ -9,6 +9,7 @@ use self::help::Verbs;
 pub use self::help::help;
 use super::{
     remote::{Remote, items, plain, queued, table},
+    snapshots::with_progress,
     terminal::Refused,
 };
 use crate::{
@@ -274,7 +275,9 @@ fn bulk(args: &Args, mut body: Value) -> Result<()> {
         Some(registrar) => body["registrar"] = json!(registrar),
         None => body["names"] = json!(args.names),
     }
-    let answer = args.remote.answer(|api| api.post(&format!("/bulk/domains/{}", args.action), &body))?;
+    let answer = args
+        .remote
+        .answer(|api| with_progress(api, || api.post(&format!("/bulk/domains/{}", args.action), &body)))?;
     args.remote.show(&answer, |answer| {
         let row = |it: &Value| json!({"name": it["name"], "messages": items(&it["messages"]).len(), "refusal": it["error"]["detail"]});
         table(&items(&answer["results"]).iter().map(row).collect::<Vec<_>>(), &["name", "messages", "refusal"]);

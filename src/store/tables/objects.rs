@@ -168,6 +168,12 @@ impl Conn {
         Ok(Page::new(objects, filter.limit, |object: &Object<T>| object.key().name().to_owned()))
     }
 
+    pub async fn count_sponsored(&mut self, kind: Kind, sponsor: &ClientId) -> Result<usize> {
+        let sql = "SELECT count(*) FROM objects WHERE sponsor = $1 AND kind = $2";
+        let rows = self.scan(sql, vec![text(sponsor), text(kind.into())]).await?;
+        Ok(rows.first().and_then(|row| row.maybe_int(0)?.try_into().ok()).unwrap_or(0))
+    }
+
     /// The objects with a pending transfer. It reads the whole table.
     pub async fn in_transfer<T: Data>(&mut self) -> Result<Vec<Object<T>>> {
         let sql = select_objects!(T::KIND, "WHERE o.kind = $1 AND o.transferring = 1 ORDER BY o.id");

@@ -7,6 +7,7 @@ use crate::{
         zone_change::ScheduledChange,
     },
     store::{
+        conn::Conn,
         error::Result,
         statement::{LockRequest, Table},
         tx::Tx,
@@ -28,6 +29,15 @@ pub struct Due {
     pub id: i64,
     pub kind: DueKind,
     pub name: String,
+}
+
+impl Conn {
+    /// How many objects have an event by then. Each may have more after it.
+    pub async fn count_due(&mut self, until: Time) -> Result<usize> {
+        let rows =
+            self.scan("SELECT count(*) FROM objects WHERE due_at <= $1", vec![int(until.millis())]).await?;
+        Ok(rows.first().and_then(|row| row.maybe_int(0)?.try_into().ok()).unwrap_or(0))
+    }
 }
 
 impl Tx {

@@ -41,12 +41,6 @@ pub struct Folded {
     pub times: usize,
 }
 
-/// A command that is sent again differs only in its `clTRID`.
-fn around_cl_trid(xml: &str) -> (&str, &str) {
-    let (before, rest) = xml.split_once("clTRID").unwrap_or((xml, ""));
-    (before, rest.rsplit_once("clTRID").map_or(rest, |(_, after)| after))
-}
-
 impl Search {
     fn matches(&self, entry: &Entry) -> bool {
         entry.id > self.cursor && self.describes(entry)
@@ -75,9 +69,9 @@ impl Search {
         transcript.scan(|entries| {
             let found = entries.filter(|entry| self.matches(entry));
             if !latest {
-                return found.take(limit).cloned().collect();
+                return found.take(limit).map(Entry::masked).collect();
             }
-            let mut last: Vec<Entry> = found.rev().take(limit).cloned().collect();
+            let mut last: Vec<Entry> = found.rev().take(limit).map(Entry::masked).collect();
             last.reverse();
             last
         })
@@ -94,17 +88,20 @@ impl Search {
     pub fn response(&self, transcript: &Transcript) -> Option<Entry> {
         transcript.scan(|entries| {
             let mut newer = entries.rev().take_while(|entry| entry.id > self.cursor);
-            newer.find(|entry| entry.from == Sender::Server && self.matches(entry)).cloned()
+            newer.find(|entry| entry.from == Sender::Server && self.matches(entry)).map(Entry::masked)
         })
     }
 
     /// The last `limit` exchanges. The logins, idle polls and logouts of a loop fold across each other.
     pub fn exchanges(&self, transcript: &Transcript, limit: usize) -> Vec<Folded> {
         let is_idle = |it: &Entry| !it.is_refused() && it.object.is_none() && it.msg_id.is_none();
-        fn gist<'e>(command: Option<&'e Entry>, it: &'e Entry) -> impl PartialEq {
-            let asked = command.map(|command| around_cl_trid(&command.xml));
-            (&it.registrar, &it.command, it.code, &it.object, &it.msg_id, &it.reason, &it.notes, asked)
+        fn gist(it: &Entry) -> impl PartialEq {
+            (&it.registrar, &it.command, it.code, &it.object, &it.msg_id, &it.reason, &it.notes)
         }
+        let is_same = |first: Option<&Entry>, again: Option<&Entry>| match (first, again) {
+            (Some(first), Some(again)) => first.frame.repeats(&again.frame),
+            _ => first.is_none() && again.is_none(),
+        };
         transcript.scan(|entries| {
             let (mut commands, mut lines) =
                 (HashMap::new(), Vec::<(Option<&Entry>, &Entry, i64, usize)>::new());
@@ -119,7 +116,7 @@ impl Search {
                     .iter_mut()
                     .rev()
                     .take(idle.max(1))
-                    .find(|line| gist(line.0, line.1) == gist(command, entry))
+                    .find(|line| gist(line.1) == gist(entry) && is_same(line.0, command))
                 {
                     Some(line) => *line = (command, entry, line.2, line.3 + 1),
                     None => lines.push((command, entry, entry.id, 1)),
@@ -127,8 +124,8 @@ impl Search {
             }
             let shown = lines.split_off(lines.len().saturating_sub(limit));
             let own = |(command, response, first, times): (Option<&Entry>, &Entry, _, _)| Folded {
-                command: command.cloned(),
-                response: response.clone(),
+                command: command.map(Entry::masked),
+                response: response.masked(),
                 first,
                 times,
             };

@@ -2,17 +2,22 @@
 
 use std::{
     collections::VecDeque,
+    fmt,
     sync::{
         Arc, Mutex, MutexGuard, PoisonError, Weak,
         atomic::{AtomicBool, AtomicU64, Ordering::Relaxed},
     },
 };
 
+use memchr::memmem;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::interest::Interests;
-use crate::model::value::{text::ClientId, time::Time};
+use crate::{
+    epp,
+    model::value::{text::ClientId, time::Time},
+};
 
 /// A frame is cut here, so that one long frame cannot push all the others out.
 const MAX_FRAME: usize = 128 << 10;
@@ -57,11 +62,46 @@ pub struct Entry {
     pub reason: Option<String>,
     /// The frame, with its secrets masked. Empty where a fault closed the connection instead.
     pub xml: String,
+    /// Masking takes time and most frames are never read, so a kept entry has its frame here, and no `xml`.
+    #[serde(skip)]
+    pub frame: Unmasked,
     /// The mistakes that the lenient profile forgave, and the faults that the server caused on purpose.
     pub notes: Vec<String>,
 }
 
+/// Only [`Entry::masked`] gives its text out.
+#[derive(Clone, Default)]
+pub struct Unmasked(Vec<u8>);
+
+impl fmt::Debug for Unmasked {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} octets", self.0.len())
+    }
+}
+
+impl Unmasked {
+    /// Whether it is the same command again, which differs only in its `clTRID`.
+    pub fn repeats(&self, other: &Self) -> bool {
+        fn around_cl_trid(xml: &[u8]) -> (&[u8], &[u8]) {
+            let (first, last) = (memmem::find(xml, b"clTRID"), memmem::rfind(xml, b"clTRID"));
+            (&xml[..first.unwrap_or(xml.len())], &xml[last.unwrap_or(xml.len())..])
+        }
+        around_cl_trid(&self.0) == around_cl_trid(&other.0)
+    }
+}
+
 impl Entry {
+    /// A kept entry as it is shown.
+    pub fn masked(&self) -> Self {
+        let Unmasked(frame) = &self.frame;
+        let mut xml = match self.from {
+            Sender::Client => epp::mask_frame(frame),
+            Sender::Server => epp::mask_secrets(&String::from_utf8_lossy(frame)),
+        };
+        xml.truncate(xml.floor_char_boundary(MAX_FRAME));
+        Self { xml, frame: Unmasked::default(), ..self.clone() }
+    }
+
     pub fn new(time: Time, connection: u64, registrar: Option<ClientId>) -> Self {
         let (command, code, reason, xml, notes) = Default::default();
         let (object, cl_trid, msg_id, replayed, outcome, answers) = Default::default();
@@ -81,6 +121,7 @@ impl Entry {
             answers,
             reason,
             xml,
+            frame: Unmasked::default(),
             notes,
         }
     }
@@ -91,7 +132,7 @@ impl Entry {
 
     fn size(&self) -> usize {
         size_of::<Self>()
-            + self.xml.len()
+            + self.frame.0.len()
             + self.notes.iter().chain(&self.reason).chain(&self.cl_trid).map(String::len).sum::<usize>()
     }
 }
@@ -162,7 +203,7 @@ impl Tap {
     }
 
     pub fn entries(&self) -> Vec<Entry> {
-        locked(&self.ring).entries.iter().cloned().collect()
+        locked(&self.ring).entries.iter().map(Entry::masked).collect()
     }
 }
 
@@ -204,10 +245,14 @@ impl Transcript {
     }
 
     /// Gives the entry its frame and its id, and drops the oldest entries to make room.
-    pub fn push(&self, entry: Entry, xml: impl FnOnce() -> String) -> Option<i64> {
+    pub fn push(&self, entry: Entry, frame: &[u8]) -> Option<i64> {
         let is_kept = self.max_bytes > 0 || !locked(&self.kept).taps.is_empty();
         let entry = Entry { outcome: entry.code, ..entry };
-        let keep = |entry| is_kept.then(|| self.keep(Entry { xml: xml(), ..entry }));
+        let keep = |entry| {
+            is_kept.then(|| {
+                self.keep(Entry { frame: Unmasked(frame[..frame.len().min(MAX_FRAME)].into()), ..entry })
+            })
+        };
         if entry.from == Sender::Client {
             return keep(entry);
         }
@@ -221,8 +266,6 @@ impl Transcript {
     }
 
     fn keep(&self, mut entry: Entry) -> i64 {
-        entry.xml.truncate(entry.xml.floor_char_boundary(MAX_FRAME));
-        entry.xml.shrink_to_fit();
         let Rings { ring, refusals, last_id, taps } = &mut *locked(&self.kept);
         *last_id += 1;
         entry.id = *last_id;
@@ -242,7 +285,7 @@ impl Transcript {
         *last_id
     }
 
-    /// Looks through the entries, oldest first.
+    /// Looks through the entries, oldest first. They are yet to be masked.
     pub fn scan<T>(&self, look: impl FnOnce(&mut dyn DoubleEndedIterator<Item = &Entry>) -> T) -> T {
         let kept = locked(&self.kept);
         look(&mut kept.refusals.entries.iter().chain(&kept.ring.entries))

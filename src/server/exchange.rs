@@ -50,7 +50,7 @@ impl Session<'_> {
         let Decoded { request, notes } =
             Decoder { offered: &self.shared.offered, policy: &policy, profile, login }.decode(&mut parsed);
         let received = Entry { from: Sender::Client, notes, ..entry.clone() };
-        entry.answers = engine.transcript.push(received, || epp::mask_frame(bytes));
+        entry.answers = engine.transcript.push(received, bytes);
         if !parsed.is_xml() && frame::lacks_header_length(bytes) {
             return self.refuse_framing(
                 "the frame ends 4 octets early; the length header must count its own 4 octets",

@@ -52,7 +52,7 @@ impl Session<'_> {
     pub(super) fn send(&self, root: xml::Element, entry: Entry, close: bool) -> Reply {
         let dialect = &self.shared.engine.registry.policy().dialect;
         let text = quirks::write(root, self.styles(), &self.profile.quirks, dialect);
-        self.shared.engine.transcript.push(entry, || epp::mask_secrets(&text));
+        self.shared.engine.transcript.push(entry, text.as_bytes());
         Reply { frame: frame::encode(text.as_bytes()), close, styles: self.styles().clone() }
     }
 
@@ -84,7 +84,7 @@ impl Session<'_> {
     }
 
     pub(super) fn hang_up(&self, entry: Entry) -> Reply {
-        self.shared.engine.transcript.push(entry, String::new);
+        self.shared.engine.transcript.push(entry, &[]);
         Reply { frame: Vec::new(), close: true, styles: Styles::default() }
     }
 }

@@ -100,7 +100,8 @@ impl Search {
         }
         let is_same = |first: Option<&Entry>, again: Option<&Entry>| match (first, again) {
             (Some(first), Some(again)) => first.frame.repeats(&again.frame),
-            _ => first.is_none() && again.is_none(),
+            // The transcript drops a command before its response.
+            (first, _) => first.is_none(),
         };
         transcript.scan(|entries| {
             let (mut commands, mut lines) =

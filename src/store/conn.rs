@@ -157,6 +157,17 @@ impl Conn {
         self.read(read).await?.first().map(|row| row.document(0)).transpose()
     }
 
+    /// For a document that is likely to be read again.
+    pub(super) fn parse<T: DeserializeOwned + Clone + Send + Sync + 'static>(
+        &mut self,
+        text: &str,
+    ) -> Result<T> {
+        match &mut *self.link {
+            Driver::Sqlite(link) => link.parsed.parse(text),
+            _ => Ok(serde_json::from_str(text)?),
+        }
+    }
+
     /// A page of rows that are a number and a document.
     pub(super) async fn numbered<T: DeserializeOwned>(
         &mut self,

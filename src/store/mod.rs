@@ -11,6 +11,7 @@ mod handle;
 mod migrations;
 mod open;
 mod open_error;
+mod parsed;
 mod pool;
 mod postgres;
 mod prefetch;

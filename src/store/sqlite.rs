@@ -14,6 +14,7 @@ use tokio::runtime::{Handle, RuntimeFlavor};
 use super::{
     error::{Result, STATEMENT_WAIT},
     migrations,
+    parsed::ParsedDocuments,
     value::{Row, Value},
 };
 
@@ -60,6 +61,7 @@ impl Sqlite {
             is_file: matches!(self, Self::File { .. }),
             since: Instant::now(),
             changed_before: 0,
+            parsed: ParsedDocuments::default(),
         })
     }
 }
@@ -71,6 +73,7 @@ pub(super) struct SqliteLink {
     since: Instant,
     /// How many rows it had changed when its transaction began.
     changed_before: u64,
+    pub parsed: ParsedDocuments,
 }
 
 fn aside<T>(work: impl FnOnce() -> T) -> T {

@@ -48,15 +48,18 @@ macro_rules! select_objects {
 }
 
 fn object<T: Data>(row: &Row) -> Result<Object<T>> {
+    Ok(Object { related: related(row)?, ..row.document(0)? })
+}
+
+fn related(row: &Row) -> Result<Related> {
     let hosts = row.maybe_text(2).unwrap_or_default().split_terminator(' ');
     let mut subordinate_hosts = hosts.map(name).collect::<Result<Vec<_>>>()?;
     subordinate_hosts.sort();
-    let related = Related {
+    Ok(Related {
         linked: row.maybe_text(1).is_some(),
         subordinate_hosts,
         superordinate_in_transfer: row.maybe_int(3) == Some(1),
-    };
-    Ok(Object { related, ..row.document(0)? })
+    })
 }
 
 fn name(text: &str) -> Result<DomainName> {
@@ -119,23 +122,28 @@ impl Prefetch {
 }
 
 impl Conn {
+    async fn named<T: Data>(&mut self, read: Read<'_>) -> Result<Option<Object<T>>> {
+        let Some(row) = self.read(read).await?.pop() else { return Ok(None) };
+        Ok(Some(Object { related: related(&row)?, ..self.parse(row.text(0)?)? }))
+    }
+
     /// A writer holds the object until it commits, and may change it.
     pub async fn object<T: Data>(&mut self, name: &str) -> Result<Option<Object<T>>> {
         let read = || by_name(T::KIND, name, LockRequest::Exclusive(LockClass::Object, T::KIND.into(), name));
-        let found: Option<Object<T>> = self.read(read()).await?.first().map(object).transpose()?;
+        let found: Option<Object<T>> = self.named(read()).await?;
         if let Some(parent) = found.as_ref().and_then(|host| host.data.superordinate())
             && self.request_lock(share(Kind::Domain, parent)).await?
         {
             // Until now, its domain could have gone into transfer.
             self.session.forget();
-            return self.read(read()).await?.first().map(object).transpose();
+            return self.named(read()).await;
         }
         Ok(found)
     }
 
     /// As `object`, but other writers may rely on it too, and link to it.
     pub async fn shared_object<T: Data>(&mut self, name: &str) -> Result<Option<Object<T>>> {
-        self.read(by_name(T::KIND, name, share(T::KIND, name))).await?.first().map(object).transpose()
+        self.named(by_name(T::KIND, name, share(T::KIND, name))).await
     }
 
     pub async fn object_by_id<T: Data>(&mut self, id: i64) -> Result<Option<Object<T>>> {

@@ -11,7 +11,7 @@ use super::{
     element::Element,
     namespace::{EPP_URI, Ns},
 };
-use crate::model::value::text::{Excerpt, is_xml_char, is_xml_space};
+use crate::model::value::text::{Excerpt, all_bytes, is_xml_char, is_xml_space};
 
 const MAX_ELEMENTS: usize = 10_000;
 const MAX_ATTRIBUTES: usize = 64;
@@ -43,7 +43,9 @@ fn read(text: &str, max_depth: usize, known: Known, needs_declarations: bool) ->
         line: 1 + text.bytes().take(at).filter(|byte| *byte == b'\n').count(),
         why,
     };
-    if let Some((at, c)) = text.char_indices().find(|(_, c)| !is_xml_char(*c)) {
+    if !all_bytes(text, |byte| matches!(byte, b' '..=b'~' | b'\t' | b'\n' | b'\r'))
+        && let Some((at, c)) = text.char_indices().find(|(_, c)| !is_xml_char(*c))
+    {
         return Err(malformed(at, format!("U+{:04X} is not an XML character", u32::from(c))));
     }
     let mut reader = Reader::from_str(text);

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use super::{element::Element, namespace::Ns, read::XSI};
 use crate::model::{
-    value::text::is_xml_char,
+    value::text::{all_bytes, is_xml_char},
     wire::{Style, Styles},
 };
 
@@ -147,6 +147,10 @@ impl<'a> Writer<'a> {
     }
 
     fn escape(&mut self, text: &str, in_attribute: bool) {
+        let is_plain = |byte: u8| matches!(byte, b' '..=b'~') & !matches!(byte, b'<' | b'>' | b'&' | b'"');
+        if all_bytes(text, is_plain) && !self.styles.has(Style::CharacterReferences) {
+            return self.out.push_str(text);
+        }
         for c in text.chars() {
             match c {
                 c if self.styles.has(Style::CharacterReferences) && !in_attribute && is_xml_char(c) => {

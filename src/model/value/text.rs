@@ -179,6 +179,11 @@ checked_text!(
     |text| line(text, 1, 1000)
 );
 
+/// As `Iterator::all`, but with no early exit, so that the compiler can test many bytes at once.
+pub fn all_bytes(text: &str, fits: impl Fn(u8) -> bool) -> bool {
+    text.bytes().fold(true, |all, byte| all & fits(byte))
+}
+
 /// The `Char` production of XML 1.0.
 pub fn is_xml_char(c: char) -> bool {
     (c >= ' ' || is_xml_space(c)) && !matches!(c, '\u{FFFE}' | '\u{FFFF}')

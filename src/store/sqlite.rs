@@ -1,7 +1,7 @@
 //! SQLite, whose statements run in the thread that has the command.
 //!
 //! Nothing here may hold other sessions up. A run of statements gives way to them twice a
-//! millisecond, and before a statement that can take long, they are moved to another thread.
+//! millisecond, and before a statement that is likely to take longer, they are moved to another thread.
 
 use std::{
     path::PathBuf,
@@ -58,7 +58,7 @@ impl Sqlite {
         connection.set_prepared_statement_cache_capacity(PREPARED_STATEMENTS);
         Ok(SqliteLink {
             connection,
-            is_file: matches!(self, Self::File { .. }),
+            commits_slowly: matches!(self, Self::File { .. }),
             since: Instant::now(),
             changed_before: 0,
             parsed: ParsedDocuments::default(),
@@ -68,7 +68,8 @@ impl Sqlite {
 
 pub(super) struct SqliteLink {
     connection: Connection,
-    is_file: bool,
+    /// Its last commit took longer than a turn. On disk, the first is taken to.
+    commits_slowly: bool,
     /// When other sessions last had their turn.
     since: Instant,
     /// How many rows it had changed when its transaction began.
@@ -141,14 +142,24 @@ impl SqliteLink {
         }
     }
 
-    /// For a statement that takes as long as the transaction is large.
-    pub fn control(&mut self, sql: &str) -> Result<()> {
-        let is_large = self.connection.total_changes() - self.changed_before > MANY_ROWS;
-        if is_large { self.scan(sql, &[]) } else { self.run(sql, &[]) }.map(drop)
+    fn is_large(&self) -> bool {
+        self.connection.total_changes() - self.changed_before > MANY_ROWS
     }
 
+    /// For a statement that takes as long as the transaction is large.
+    pub fn control(&mut self, sql: &str) -> Result<()> {
+        if self.is_large() { self.scan(sql, &[]) } else { self.run(sql, &[]) }.map(drop)
+    }
+
+    /// Moving the other sessions wakes several threads, which is not worth it for a fast disk's flush.
     pub fn commit(&mut self) -> Result<()> {
-        if self.is_file { self.scan("COMMIT", &[]).map(drop) } else { self.control("COMMIT") }
+        let commit = || {
+            let started = Instant::now();
+            self.run("COMMIT", &[]).map(|_| started.elapsed())
+        };
+        let took = if self.commits_slowly || self.is_large() { aside(commit) } else { commit() }?;
+        self.commits_slowly = took > TURN;
+        Ok(())
     }
 
     /// Some failures, such as a full disk, have ended the transaction already.

@@ -40,13 +40,18 @@ pub fn source(name: Option<Plain>, call: &Call) -> Source {
     }
 }
 
-/// Each message with its place, and what was wrong with the frames that could not be read.
-fn read(source: Source) -> anyhow::Result<(Vec<(String, String)>, Vec<String>)> {
+struct Message {
+    place: String,
+    xml: String,
+}
+
+/// The poll messages, and what was wrong with the frames that could not be read.
+fn read(source: Source) -> anyhow::Result<(Vec<Message>, Vec<String>)> {
     let (mut log, mut deliveries, mut messages) = (Log::new(vec![source]), Deliveries::default(), Vec::new());
     while let Some(exchange) = log.next_exchange()? {
         if let Some(message) = exchange.message().filter(|it| deliveries.is_first(it)) {
             epp::capture(&message.xml).map_err(|why| anyhow::anyhow!("{}: {why}", message.place()))?;
-            messages.push((message.place(), message.xml.clone()));
+            messages.push(Message { place: message.place(), xml: message.xml.clone() });
         }
     }
     anyhow::ensure!(!messages.is_empty(), "no poll message was found");
@@ -62,7 +67,7 @@ async fn replay(call: Call) -> Result<Warned<Replayed>> {
     let read = tokio::task::spawn_blocking(move || read(source)).await.map_err(|_| Problem::panicked())?;
     let (found, mut warnings) = read.map_err(|why| Problem::invalid(name, why))?;
     let queued = found.len();
-    for (step, (place, xml)) in found.into_iter().enumerate() {
+    for (step, Message { place, xml }) in found.into_iter().enumerate() {
         let own = messages::replay(registry, registrar.clone(), xml, apply, call.key_of_step(step)).await?;
         warnings.extend(own.iter().map(|why| format!("{place}: {why}")));
     }

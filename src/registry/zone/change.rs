@@ -82,7 +82,7 @@ impl Flow<'_> {
         let mut later = rules.clone();
         for change in scheduled.iter().filter(|it| it.zone == zone) {
             later =
-                later.with(&change.keys).map_err(|it| it.during(&format!("the change at {}", change.at)))?;
+                later.with(&change.keys).map_err(|it| it.during(format!("the change at {}", change.at)))?;
             self.permit_rules(&later)?;
         }
         Ok(ZoneView::new(zone, rules, &scheduled))

@@ -4,6 +4,8 @@ use crate::harness::*;
 
 tests! {
     both:
+        long_jobs_show_their_progress,
+        an_object_read_often_is_never_stale,
         reset_returns_to_the_start,
         one_registrar_can_be_reset,
         a_snapshot_outlasts_a_reset,
@@ -232,4 +234,45 @@ fn a_file_over_the_limit_names_it() {
     for command in ["import big.json", "load big.json"] {
         server.cli(command).failed(1, "over the limit of 1000 bytes; raise upload_bytes under [limits]");
     }
+}
+
+fn long_jobs_show_their_progress(store: Store) {
+    let server = Server::start(store);
+    let progress = || server.get("/fixtures/progress");
+    let rows: String = (0..250)
+        .map(|number| {
+            format!("d{number}.example,in 2d,{}\n", if number < 30 { "ClientY" } else { "ClientX" })
+        })
+        .collect();
+    server.succeed("POST", "/fixtures", format!("name,expires,registrar\n{rows}"));
+
+    server.post("/bulk/domains/lock", json!({"registrar": "ClientY"}));
+    assert_eq!(progress(), json!({"done": 30, "total": 30}));
+    server.advance("3d");
+    assert_eq!(progress(), json!({"done": 250, "total": 250}));
+}
+
+fn an_object_read_often_is_never_stale(store: Store) {
+    let server = Server::start(store);
+    server.x().create("a.example", "").ok();
+    server.post("/snapshots", json!({"name": "open"}));
+    let saved = server.get("/export");
+    let is_locked = || {
+        let mut x = server.x();
+        let seen = [0; 3].map(|_| x.info("a.example").xml.contains("serverUpdateProhibited"));
+        assert_eq!(seen, [seen[0]; 3]);
+        seen[0]
+    };
+    assert!(!is_locked());
+
+    server.act("/domains/a.example/lock");
+    assert!(is_locked());
+    server.act("/snapshots/open/restore");
+    assert!(!is_locked());
+    server.act("/domains/a.example/lock");
+    assert!(is_locked());
+    server.post("/import", saved);
+    assert!(!is_locked());
+    server.act("/reset");
+    server.x().domain("info", "a.example", "").is(2303);
 }

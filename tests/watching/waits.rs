@@ -1,11 +1,14 @@
 //! A message's delivery, and waiting for a client.
 
+use std::{io::Write, net::TcpStream};
+
 use crate::harness::*;
 
 tests! {
     both:
         a_message_is_queued_delivered_and_acked,
-        a_wait_ends_when_the_client_acts;
+        a_wait_ends_when_the_client_acts,
+        a_wait_ends_when_its_asker_goes;
     once:
         a_wait_sees_a_client_on_another_server [Postgres];
 }
@@ -73,4 +76,22 @@ fn a_wait_ends_when_the_client_acts(store: Store) {
 fn a_wait_sees_a_client_on_another_server() {
     let server = locked(Store::Postgres);
     waits_end(&server, &server.second_node(""));
+}
+
+fn a_wait_ends_when_its_asker_goes(store: Store) {
+    let server = locked(store);
+    let bearer = format!("Bearer {}", server.token);
+    let open = |count: usize| {
+        let metrics = server.raw("GET", "/metrics", &[("Authorization", &bearer)], b"").unwrap();
+        metrics.body().contains(&format!("epp_sandbox_waits {count}\n"))
+    };
+    let (address, body) = (server.url.trim_start_matches("http://"), r#"{"acked": 1, "timeout": "1h"}"#);
+    let mut asker = TcpStream::connect(address).unwrap();
+    let head = format!("Host: {address}\r\nAuthorization: {bearer}\r\nContent-Length: {}", body.len());
+    write!(asker, "POST /wait HTTP/1.1\r\n{head}\r\n\r\n{body}").unwrap();
+    eventually("the wait", || open(1));
+
+    drop(asker);
+
+    eventually("its end", || open(0));
 }

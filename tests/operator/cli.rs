@@ -11,6 +11,7 @@ tests! {
         the_clock_snapshots_and_scenarios_are_commands,
         help_has_examples_and_completions,
         the_benchmark_measures_each_workload,
+        the_benchmark_measures_growth,
         the_benchmark_puts_postgres_at_a_distance [Postgres];
 }
 
@@ -155,5 +156,13 @@ fn the_benchmark_measures_each_workload() {
         let line = out.lines().find(|line| line.starts_with(name)).unwrap();
         assert!(line.split_whitespace().rev().nth(2).unwrap().parse::<u32>().is_ok(), "{line}");
     }
-    assert_has(out, "clock advance that renews 1000");
+    assert_has(&out, "clock advance that renews 1000");
+    assert_eq!(out.contains("more for a create"), cfg!(target_os = "linux"));
+}
+
+fn the_benchmark_measures_growth() {
+    let out = Ran::from(program().args("bench --time 20ms --growth 20".split(' '))).ok();
+    for measure in ["A check with 200 waits open: ", "200 domains in the reset", "20 zones added"] {
+        assert_has(&out, measure);
+    }
 }

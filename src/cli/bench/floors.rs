@@ -12,7 +12,7 @@ use super::{
 use crate::store::{Location, Store};
 
 /// A machine's speed drifts, so floors and commands take turns, and the median round counts.
-const ROUNDS: u32 = 9;
+pub const ROUNDS: u32 = 9;
 
 /// The store with no server in the way.
 pub struct Bare {
@@ -78,5 +78,31 @@ pub fn compare(target: &Target, bare: Option<&Bare>, time: Duration) -> Result<(
             say!("  {workload}: {median:.2}");
         }
     }
+    Ok(())
+}
+
+/// It says nothing on a system that does not tell a process' time as Linux does.
+pub fn processor_time(target: &Target, time: Duration) -> Result<()> {
+    let mut worker = [Worker::new(target, "bench-time")?];
+    worker[0].create_name_servers()?;
+    let workloads = [Workload::Hello, Workload::CreateDelegated, Workload::Info];
+    let mut costs = workloads.map(|_| Vec::new());
+    for _ in 0..ROUNDS {
+        for (workload, costs) in workloads.into_iter().zip(&mut costs) {
+            let before = target.processor_time();
+            let count = measure(&mut worker, workload, time / ROUNDS)?.count();
+            let Some((before, after)) = before.zip(target.processor_time()) else { return Ok(()) };
+            costs.push(after.saturating_sub(before).as_secs_f64() * 1e6 / count as f64);
+        }
+    }
+    let [hello, create, info] = costs.map(|mut costs| {
+        costs.sort_by(f64::total_cmp);
+        costs[costs.len() / 2]
+    });
+    say!(
+        "\nThe server's processor time: {hello:.0} µs for a hello, {:.0} more for an info, {:.0} more for a create",
+        info - hello,
+        create - hello
+    );
     Ok(())
 }

@@ -57,8 +57,12 @@ impl Figure {
         self.micros.value_at_quantile(quantile) as f64 / 1000.0
     }
 
+    pub fn count(&self) -> u64 {
+        self.micros.len()
+    }
+
     pub fn rate(&self) -> f64 {
-        self.micros.len() as f64 / self.elapsed.as_secs_f64()
+        self.count() as f64 / self.elapsed.as_secs_f64()
     }
 
     pub fn print(&self, name: &str, connections: usize) {

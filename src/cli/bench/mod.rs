@@ -2,6 +2,7 @@
 
 mod distance;
 mod floors;
+mod growth;
 mod load;
 mod registries;
 mod scale;
@@ -47,6 +48,10 @@ pub struct Args {
     /// Instead, measure private registries: making them, 200 at once, and a bulk job beside one
     #[arg(long, conflicts_with_all = ["sessions", "scale", "distance", "preset"])]
     registries: bool,
+    /// Instead, time a check beside 200 waits, adding this many zones, and resetting ten times as many domains
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(10..=10_000))]
+    #[arg(conflicts_with_all = ["sessions", "scale", "distance", "preset", "registries"])]
+    growth: Option<u32>,
 }
 
 pub fn run(args: &Args) -> Result<()> {
@@ -54,6 +59,9 @@ pub fn run(args: &Args) -> Result<()> {
     rlimit::increase_nofile_limit(8192)?;
     if let Some((database, distance)) = args.database.as_ref().zip(args.distance) {
         return distance::run(database, distance.duration(), time);
+    }
+    if let Some(size) = args.growth {
+        return growth::run(args.database.as_deref(), size, time);
     }
     if args.registries {
         return registries::run(args.database.as_deref(), time);
@@ -79,9 +87,10 @@ pub fn run(args: &Args) -> Result<()> {
     }
     if args.preset.is_none() {
         floors::compare(&target, bare.as_ref(), time)?;
+        floors::processor_time(&target, time)?;
     }
     if let Some(count) = args.sessions {
         scale::sessions(&target, count)?;
     }
-    args.scale.map_or(Ok(()), |size| scale::growth(&target, size, time))
+    args.scale.map_or(Ok(()), |size| scale::large_state(&target, size, time))
 }

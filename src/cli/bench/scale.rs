@@ -6,6 +6,7 @@ use anyhow::{Result, anyhow, ensure};
 use serde_json::{Value, json};
 
 use super::{
+    floors::ROUNDS,
     load::{Figure, Worker, Workload, measure},
     target::{Target, megabytes},
 };
@@ -23,21 +24,26 @@ pub fn sessions(target: &Target, count: u16) -> Result<()> {
     Ok(())
 }
 
-pub fn growth(target: &Target, size: u32, time: Duration) -> Result<()> {
+pub fn load_domains(target: &Target, worker: &mut Worker, count: u32) -> Result<()> {
+    for chunk in (0..count).collect::<Vec<_>>().chunks(DOMAINS_A_LOAD) {
+        let domain = |number: &u32| {
+            let years = if *number < EXPIRING { 1 } else { 2 };
+            json!({"name": worker.name(*number), "registrar": worker.registrar, "created_at": "6mo ago", "years": years})
+        };
+        let domains: Vec<Value> = chunk.iter().map(domain).collect();
+        target.api().post("/fixtures", &json!({"domains": domains}))?;
+    }
+    worker.domains = count;
+    Ok(())
+}
+
+pub fn large_state(target: &Target, size: u32, time: Duration) -> Result<()> {
     for size in [1000, size] {
         target.api().post("/reset", &json!({}))?;
         let mut worker = Worker::new(target, "bench-scale")?;
         say!("\nWith {size} domains, and as many messages in one queue:");
-        let (started, numbers) = (Instant::now(), (0..size).collect::<Vec<_>>());
-        for chunk in numbers.chunks(DOMAINS_A_LOAD) {
-            let domain = |number: &u32| {
-                let years = if *number < EXPIRING { 1 } else { 2 };
-                json!({"name": worker.name(*number), "registrar": worker.registrar, "created_at": "6mo ago", "years": years})
-            };
-            let domains: Vec<Value> = chunk.iter().map(domain).collect();
-            target.api().post("/fixtures", &json!({"domains": domains}))?;
-        }
-        worker.domains = size;
+        let started = Instant::now();
+        load_domains(target, &mut worker, size)?;
         say!("  load: {:.2} s", started.elapsed().as_secs_f64());
         alongside(target, &mut worker, "bulk lock", || {
             target
@@ -48,14 +54,29 @@ pub fn growth(target: &Target, size: u32, time: Duration) -> Result<()> {
             target.api().get("/registrars/bench-scale")?["queued"] == size,
             "the bulk action missed some domains"
         );
-        // Hello does not touch the store, so it shows how far the machine itself has drifted.
-        for workload in [Workload::Hello, Workload::Info, Workload::PollAck, Workload::Inject] {
-            let figure = measure(std::slice::from_mut(&mut worker), workload, time)?;
-            say!("  {workload}: p50 {:.3} ms, p99 {:.3} ms", figure.millis(0.5), figure.millis(0.99));
-        }
+        latencies(&mut worker, time)?;
         alongside(target, &mut worker, &format!("clock advance that renews {}", size.min(EXPIRING)), || {
             target.api().post_unread("/clock/advance", &json!({"by": "7mo"}))
         })?;
+    }
+    Ok(())
+}
+
+/// Hello does not touch the store, so each command's ratio to it leaves out the machine's own drift.
+fn latencies(worker: &mut Worker, time: Duration) -> Result<()> {
+    for workload in [Workload::Info, Workload::PollAck, Workload::Inject] {
+        let mut rounds = Vec::new();
+        for _ in 0..ROUNDS {
+            let mut run = |workload| measure(std::slice::from_mut(worker), workload, time / ROUNDS);
+            let (hello, figure) = (run(Workload::Hello)?, run(workload)?);
+            // A short queue runs out.
+            rounds.extend((figure.rate() > 0.0).then(|| (figure.millis(0.5) / hello.millis(0.5), figure)));
+        }
+        rounds.sort_by(|a, b| a.0.total_cmp(&b.0));
+        if let Some((hellos, figure)) = rounds.get(rounds.len() / 2) {
+            let (p50, p99) = (figure.millis(0.5), figure.millis(0.99));
+            say!("  {workload}: p50 {p50:.3} ms, or {hellos:.2} hellos; p99 {p99:.3} ms");
+        }
     }
     Ok(())
 }

@@ -118,6 +118,16 @@ impl Target {
         status.lines().find_map(|line| line.strip_prefix("VmRSS:")?.split_whitespace().next()?.parse().ok())
     }
 
+    /// How long its present threads have run, where the system tells it as Linux does.
+    pub fn processor_time(&self) -> Option<Duration> {
+        let threads = std::fs::read_dir(format!("/proc/{}/task", self.process.0.id())).ok()?;
+        let nanoseconds = threads.filter_map(|thread| {
+            let figures = std::fs::read_to_string(thread.ok()?.path().join("schedstat")).ok()?;
+            figures.split(' ').next()?.parse().ok()
+        });
+        nanoseconds.map(Duration::from_nanos).reduce(|sum, time| sum + time)
+    }
+
     /// Its memory, and its threads and open files where the system tells them.
     pub fn resources(&self) -> String {
         let count =

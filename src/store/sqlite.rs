@@ -104,6 +104,8 @@ impl SqliteLink {
     }
 
     pub fn run(&self, sql: &str, args: &[Value]) -> Result<Vec<Row>> {
+        // The benchmark `counts` listens for this.
+        tracing::trace!(name: "statement", sql);
         let mut statement = self.connection.prepare_cached(sql)?;
         for index in 1..=statement.parameter_count() {
             // SQLite numbers `$2` and `$1` in the order in which it meets them.

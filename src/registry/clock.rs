@@ -55,7 +55,7 @@ impl Registry {
     /// Moves the clock forward, and returns once all that fell due has happened.
     pub async fn advance(&self, to: Moment, key: Option<Idempotency>) -> Result<Time> {
         let to = self.move_clock(to, key).await?;
-        self.catch_up(None).await?;
+        self.catch_up().await?;
         Ok(to)
     }
 
@@ -93,7 +93,7 @@ impl Registry {
             })
         })
         .await?;
-        self.catch_up(None).await
+        self.catch_up().await
     }
 
     /// Runs events as real time brings them due. It never returns.
@@ -113,7 +113,10 @@ impl Registry {
         let now = self.now().await?;
         self.store.store_deliveries().await?;
         let is_due = self.seen.borrow().clock.next_due.is_some_and(|due| due <= now);
-        if is_due { self.catch_up(None).await } else { Ok(()) }
+        match is_due.then(|| self.catching_up.try_lock()) {
+            Some(Ok(_turn)) => self.run_due_events(None).await,
+            _ => Ok(()),
+        }
     }
 }
 

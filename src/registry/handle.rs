@@ -2,7 +2,7 @@
 
 use std::{path::Path, sync::Arc};
 
-use tokio::sync::watch;
+use tokio::sync::{Mutex, watch};
 
 use super::{
     error::Result,
@@ -30,6 +30,8 @@ pub struct Registry {
     pub(super) in_outage: watch::Sender<bool>,
     pub(super) origins: Arc<Origins>,
     pub(super) progress: Arc<Progress>,
+    /// Held by whoever runs all that is due, so that one count of its progress is whole.
+    pub(super) catching_up: Arc<Mutex<()>>,
     /// The folder for scratch files.
     pub(super) scratch: Arc<Path>,
 }
@@ -66,6 +68,7 @@ impl Registry {
             in_outage: watch::Sender::new(false),
             origins,
             progress: Arc::default(),
+            catching_up: Arc::default(),
             scratch: scratch.into(),
         };
         Box::pin(registry.apply_seed()).await?;

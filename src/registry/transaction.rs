@@ -54,8 +54,14 @@ impl Registry {
         Ok(answer?)
     }
 
+    /// Runs all that is due by now.
+    pub async fn catch_up(&self) -> Result<()> {
+        let _turn = self.catching_up.lock().await;
+        self.run_due_events(None).await
+    }
+
     /// Runs each event that is due by `until`, or by now, at the time that it fell due.
-    pub async fn catch_up(&self, until: Option<Time>) -> Result<()> {
+    pub(super) async fn run_due_events(&self, until: Option<Time>) -> Result<()> {
         let (mut done, mut total) = (0, 0);
         loop {
             let start = self.start(Actor::clock());
@@ -97,7 +103,7 @@ impl Registry {
         let due = end.made_due;
         self.remember(end);
         if due.is_some()
-            && let Err(error) = self.catch_up(due).await
+            && let Err(error) = self.run_due_events(due).await
         {
             tracing::warn!(%error, "due events were put off");
         }

@@ -104,7 +104,7 @@ impl Group {
         let time = leader.registry().move_clock(to, key).await?;
         self.level_clocks().await?;
         let running =
-            self.members.iter().map(|it| it.registry().catch_up(None).instrument(it.backend.span.clone()));
+            self.members.iter().map(|it| it.registry().catch_up().instrument(it.backend.span.clone()));
         join_all(running).await.into_iter().collect::<Result<(), _>>().map(|()| time)
     }
 }

@@ -57,7 +57,7 @@ impl Registry {
             })
         });
         reset.await?;
-        self.catch_up(None).await
+        self.catch_up().await
     }
 }
 

@@ -66,6 +66,12 @@ impl Client {
         std::io::read_to_string(answer).map_err(|why| self.unreachable(why))
     }
 
+    #[cfg(feature = "cli")]
+    pub fn metrics(&self) -> Result<String, CallError> {
+        let answer = self.send(self.request("GET", "").uri(format!("{}/metrics", self.url)), ())?;
+        std::io::read_to_string(answer).map_err(|why| self.unreachable(why))
+    }
+
     pub fn get(&self, path: &str) -> Result<Value, CallError> {
         self.call("GET", path, &[])
     }

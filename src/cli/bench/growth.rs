@@ -69,7 +69,7 @@ fn check_beside_waits(target: &Target, time: Duration) -> Result<()> {
 
 fn until_open(target: &Target) -> Result<()> {
     let (started, api) = (Instant::now(), target.api());
-    while !api.fetch_text("/metrics")?.contains(&format!("epp_sandbox_waits {WAITS}\n")) {
+    while !api.metrics()?.contains(&format!("epp_sandbox_waits {WAITS}\n")) {
         ensure!(started.elapsed() < PATIENCE, "the waits did not all open");
         std::thread::sleep(Duration::from_millis(10));
     }

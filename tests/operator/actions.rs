@@ -103,8 +103,8 @@ fn the_matrix_covers_every_operation_and_op(store: Store) {
         transfer:approve transfer:cancel transfer:reject restore:request restore:report custom:sync \
         custom:verify";
     assert_eq!(seen, rfc_8590.split(' ').collect());
-    // These two need a command under review, and have tests of their own.
-    routes.extend(["approve", "reject"].map(|action| format!("/api/v1/domains/{{name}}/{action}")));
+    // Two need a command under review, and an offer sends nothing. They have tests of their own.
+    routes.extend(["approve", "reject", "offer"].map(|action| format!("/api/v1/domains/{{name}}/{action}")));
     let described = server.get("/openapi.json");
     let is_action = |path: &&String| {
         ["domains/{", "hosts/{", "contacts/{"].iter().any(|it| path.starts_with(&format!("/api/v1/{it}")))

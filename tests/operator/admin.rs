@@ -265,6 +265,8 @@ fn registrars_are_created_and_patched(store: Store) {
             "last_ack_msgq": true,
             "wire": [],
             "quirks": [],
+            "on_transfer": "ignore",
+            "answer_after": "0d",
         })
     );
     assert!(!read.to_string().contains("password"));

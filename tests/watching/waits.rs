@@ -88,7 +88,7 @@ fn a_wait_ends_when_its_asker_goes(store: Store) {
     let (address, body) = (server.url.trim_start_matches("http://"), r#"{"acked": 1, "timeout": "1h"}"#);
     let mut asker = TcpStream::connect(address).unwrap();
     let head = format!("Host: {address}\r\nAuthorization: {bearer}\r\nContent-Length: {}", body.len());
-    write!(asker, "POST /wait HTTP/1.1\r\n{head}\r\n\r\n{body}").unwrap();
+    write!(asker, "POST /api/v1/wait HTTP/1.1\r\n{head}\r\n\r\n{body}").unwrap();
     eventually("the wait", || open(1));
 
     drop(asker);

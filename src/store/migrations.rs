@@ -49,9 +49,6 @@ pub(super) fn migrate_sqlite(path: &Path) -> Result<(), OpenError> {
     let mut connection = Connection::open(path)?;
     connection.busy_timeout(STATEMENT_WAIT)?;
     connection.pragma_update(None, "fullfsync", true)?;
-    // A commit writes each page that it touches whole, and most touch one row in each of many pages.
-    // A file that exists keeps its size.
-    connection.pragma_update(None, "page_size", 2048)?;
     connection.pragma_update(None, "journal_mode", "wal")?;
     let tx = connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
     tx.execute_batch(APPLIED)?;

@@ -8,6 +8,8 @@ tests! {
         a_report_groups_differences_and_names_the_key,
         masked_passwords_and_another_registrar_id_are_no_difference,
         a_zone_that_the_preset_lacks_is_named,
+        a_refusal_can_show_that_a_zone_is_served,
+        a_service_that_the_preset_lacks_is_named,
         a_refusal_without_a_reason_is_mended_by_its_key,
         a_log_without_exchanges_is_an_error;
 }
@@ -71,4 +73,27 @@ fn a_log_without_exchanges_is_an_error() {
     setup.write("epp.log", "connected\nclosed\n");
     run(&setup, "compare epp.log").failed(2, "no exchange");
     run(&setup, "learn epp.log --out epp.log").failed(2, "would overwrite");
+}
+
+fn a_refusal_can_show_that_a_zone_is_served() {
+    let server = Server::with(Store::Sqlite, "zones.wader = {}");
+    server.load_domains(&["a.wader"]);
+    let mut x = Logger::new(&server);
+    x.domain("create", "a.wader", &format!("<authInfo><pw>{LOGGED_PW}</pw></authInfo>")).is(2302);
+    server.setup.write("epp.log", x.log);
+
+    let report = compared(&server.setup, "epp.log", "plain");
+    assert_eq!(column(&report["differences"], "mend"), ["zones.wader = {}"]);
+    run(&server.setup, "learn epp.log --out learned.toml").ok();
+    assert_has(server.setup.read("learned.toml"), "wader");
+}
+
+fn a_service_that_the_preset_lacks_is_named() {
+    let server = Server::with(Store::Sqlite, "services.namestore = true");
+    let mut x = Logger::new(&server);
+    x.domain("check", "a.com", "").ok();
+    x.domain("info", "a.com", "").is(2303);
+    server.setup.write("epp.log", x.log);
+    let report = compared(&server.setup, "epp.log", "plain");
+    assert_eq!(column(&report["differences"], "mend"), ["services.namestore = true"; 3]);
 }

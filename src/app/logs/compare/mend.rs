@@ -240,7 +240,13 @@ fn of_code(Finding { preset, .. }: &Finding, step: &Step, policy: &Policy) -> Ve
         .filter(|_| step.label.starts_with("domain:"));
     let zone = zone.filter(|name| policy.zone_of_domain(name).is_none()).map(|name| name.parent());
     let is_ours_refused = logged < 2000 && ours >= 2000;
-    if let Some(zone) = zone.filter(|_| is_ours_refused) {
+    let lacked = SERVICES.iter().find(|service| {
+        !policy.services.contains(&*service.key) && sent.iter().any(|it| it.ns.uri() == service.ns.uri())
+    });
+    if let (2000 | 2103 | 2307, Some(service)) = (ours, lacked) {
+        return vec![below("services", &service.key, true)];
+    }
+    if let Some(zone) = zone.filter(|_| is_ours_refused || step.zone_by_refusal().is_some()) {
         return vec![below("zones", &zone, json!({}))];
     }
     let tried = match (step.verb(), logged, ours) {

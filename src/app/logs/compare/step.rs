@@ -112,6 +112,15 @@ impl Step {
         self.answer.as_ref()?.code()
     }
 
+    /// The zone of its domain, if the answer is a refusal that only a name that exists can get.
+    pub fn zone_by_refusal(&self) -> Option<String> {
+        let exists = matches!(self.code()?, 2105 | 2106 | 2202 | 2300..=2302 | 2304 | 2305);
+        match self.key.as_ref()? {
+            Key::Domain(name) if exists => Some(name.parent().to_string()),
+            _ => None,
+        }
+    }
+
     pub fn succeeded(&self) -> bool {
         self.code().is_some_and(|code| code < 2000)
     }

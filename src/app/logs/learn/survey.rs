@@ -149,7 +149,7 @@ impl Survey {
         let zones = holders.filter_map(|it| {
             if let Key::Domain(name) = key_of(it)? { Some(name.parent().to_string()) } else { None }
         });
-        for zone in zones.collect::<BTreeSet<_>>() {
+        for zone in zones.chain(step.zone_by_refusal()).collect::<BTreeSet<_>>() {
             count(&mut self.zones, zone, || 0).into_iter().for_each(|it| *it += 1);
         }
         if step.is_message {

@@ -37,7 +37,7 @@ pub fn run(args: &Args) -> Result<()> {
     args.login.log_in(&mut connection)?;
     let mut count = 0;
     loop {
-        let Some((message, xml)) = next_message(&mut connection)? else { break };
+        let Some((message, xml)) = next_message(&mut connection, args.xml)? else { break };
         let shown = match (args.xml, args.json) {
             (true, _) => xml,
             (_, true) => serde_json::to_string(&message)?,
@@ -60,15 +60,20 @@ pub fn run(args: &Args) -> Result<()> {
 }
 
 /// With its frame, indented. A replayed message may be unreadable but for its id, which is enough to get past it.
-fn next_message(connection: &mut EppClient) -> Result<Option<(Polled, String)>> {
+fn next_message(connection: &mut EppClient, prints_xml: bool) -> Result<Option<(Polled, String)>> {
     let frame = connection.exchange(xml::write(&client::poll(), &Styles::default()).as_bytes())?;
     let text = xml::decode_text(&frame).map_err(anyhow::Error::msg)?;
     let response = epp::clean(&text).ok().and_then(|xml| epp::parse_loosely(&xml).ok());
-    if let Some(response) = &response {
-        require_success(response)?;
+    let indented = |response: &_| xml::write(response, &Styles::of(&[Style::Indented]));
+    if let Some(response) = &response
+        && let Err(refusal) = require_success(response)
+    {
+        if prints_xml {
+            say!("{}", indented(response));
+        }
+        return Err(refusal);
     }
-    let read =
-        response.and_then(|it| Some((Polled::read(&it)?, xml::write(&it, &Styles::of(&[Style::Indented])))));
+    let read = response.and_then(|it| Some((Polled::read(&it)?, indented(&it))));
     let unread = |id| {
         (
             Polled { id, text: Some("(This message cannot be read.)".into()), ..Polled::default() },

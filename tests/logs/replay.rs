@@ -20,6 +20,7 @@ tests! {
         a_renamed_capture_in_a_folder_is_left_out,
         poll_gets_past_a_message_that_it_cannot_read,
         a_fault_answers_with_a_captured_frame,
+        a_faults_frame_is_found_in_a_piece_of_a_log,
         a_faults_frame_can_have_several_results [Schemas];
 }
 
@@ -185,4 +186,21 @@ fn poll_gets_past_a_message_that_it_cannot_read() {
     server.post("/domains", json!({"name": "a.example", "registrar": "ClientX"}));
     assert_has(server.cli("poll").ok(), "2 messages for ClientX");
     assert!(items(&server.queue("ClientX")).is_empty());
+}
+
+fn a_faults_frame_is_found_in_a_piece_of_a_log() {
+    let server = Server::start(Store::Sqlite);
+    let start = "09:14:07 << <?xml version='1.0' encoding='ISO-8859-1'?><epp xmlns='urn:ietf:params:xml:ns:epp-1.0'>\
+        <response><result code='2400'><msg>Occup";
+    let end = "</msg></result><trID><svTRID>S-1</svTRID></trID></response></epp>\n";
+    let line = [start.as_bytes(), b"\xE9", end.as_bytes()].concat();
+    server.setup.write("one.log", &line);
+    server.setup.write("two.log", line.repeat(2));
+
+    server.cli("fault add response --xml two.log").failed(2, "after the one on line 1");
+    server.cli("fault add response --xml one.log --command poll").ok();
+
+    let poll = server.cli("poll --xml");
+    assert_has(&poll.out, "<msg>Occupé</msg>");
+    poll.failed(1, "2400");
 }

@@ -1,14 +1,18 @@
 //! `epp-sandbox fault`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 use serde::Serialize;
 use serde_json::{Value, json};
 
 use crate::{
     cli::remote::{Remote, items, table},
-    files::saved,
+    epp,
+    files::{
+        log::{Log, Source},
+        saved,
+    },
 };
 
 #[derive(clap::Args)]
@@ -78,7 +82,7 @@ struct New {
     /// The reason that a result or logout fault gives
     #[arg(long)]
     reason: Option<String>,
-    /// The frame that a response fault sends
+    /// The frame that a response fault sends, alone or in a piece of a log
     #[arg(long, value_name = "FILE")]
     #[serde(skip)]
     xml: Option<PathBuf>,
@@ -87,6 +91,27 @@ struct New {
 /// JSON would carry `NaN` as no probability at all.
 fn chance(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|it: &f64| it.is_finite()).ok_or("must be a number from 0 to 1")
+}
+
+/// A file that is one document is taken whole, since a client may be tested with what is no EPP at all.
+fn captured(file: &Path) -> Result<String> {
+    let text = saved::decode(&std::fs::read(file)?);
+    if let Some(xml) = text.as_ref().ok().and_then(|text| epp::clean(text).ok()) {
+        if epp::parse_loosely(&xml).is_ok_and(|root| root.get("command").is_some()) {
+            eprintln!("warning: the frame is a command, and the client will get it in place of a response");
+        }
+        return Ok(xml);
+    }
+    let (mut log, mut found) = (Log::new(Source::list(&[file.into()])?), None);
+    while let Some(exchange) = log.next_exchange()? {
+        if let Some(answer) = exchange.answer
+            && let Some(first) = found.replace(answer)
+        {
+            bail!("it has more answers after the one on line {}; keep only one", first.line);
+        }
+    }
+    // The server says what is wrong with a frame that could not be read.
+    found.map_or_else(|| Ok(text?), |answer| Ok(answer.xml))
 }
 
 fn show(faults: &[Value]) {
@@ -109,8 +134,8 @@ pub fn run(Args { command, remote }: &Args) -> Result<()> {
         Command::Add(new) => {
             let mut body = json!(new);
             if let Some(file) = &new.xml {
-                let read = || anyhow::Ok(saved::decode(&std::fs::read(file)?)?);
-                body["xml"] = read().with_context(|| format!("cannot read {}", file.display()))?.into();
+                body["xml"] =
+                    captured(file).with_context(|| format!("cannot read {}", file.display()))?.into();
             }
             remote.ask(|api| api.post("/faults", &body), |armed| show(std::slice::from_ref(armed)))
         }

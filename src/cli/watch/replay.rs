@@ -90,6 +90,8 @@ pub fn run(args: &Args) -> Result<()> {
         return Err(Refused(format!("no poll message was found; passed over {passed_over}")).into());
     }
     let (api, path) = (args.remote.client()?, format!("/registrars/{}/messages", escape(&args.registrar)));
+    // A wrong registrar or registry is no fault of the log's first message.
+    args.remote.answer_of(&api, |api| api.get(&format!("/registrars/{}", escape(&args.registrar))))?;
     let mut messages = Vec::new();
     for line in BufReader::new(file).lines() {
         let (place, request): (String, _) = serde_json::from_str(&line?)?;

@@ -200,7 +200,8 @@ impl Policy {
             ZonePolicy { claims, .. } if claims.count() > 0 => "claims",
             _ => return Ok(()),
         };
-        Err(Code::Policy.because("phase and claims: they need services.launch = true").field(field))
+        let why = format!("{field}: it needs services.launch = true in the server's configuration");
+        Err(Code::Policy.because(why).field(field))
     }
 
     /// The rules of a zone that is added to these.

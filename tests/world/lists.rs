@@ -55,6 +55,7 @@ fn the_published_reserved_lists_reserve_their_labels() {
 fn the_clearinghouses_list_gives_each_label_its_key() {
     let server = Server::with(Store::Sqlite, "services.launch = true\npolicy.phase = 'claims'");
     load_sample(&server, "claims", "claims-list.csv");
+    server.cli("zone reserved example claims-list.csv").failed(1, "a list of claims");
     let (more, claims) = (
         "<name>xn--bcher-kva.example</name><name>other.example</name>",
         extension("launch", "check", "<phase>claims</phase>"),

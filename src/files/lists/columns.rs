@@ -69,6 +69,10 @@ impl Columns {
         (Self(vec![Some(Field::Label), Some(second), (kind == ListKind::Premium).then_some(Field::Renew)]), 0)
     }
 
+    pub fn has(&self, field: Field) -> bool {
+        self.0.contains(&Some(field))
+    }
+
     /// The first cell of that field that is not empty.
     pub fn get<'r>(&self, row: &'r Row, field: Field) -> Option<&'r str> {
         let own = self.0.iter().enumerate().filter(|(_, it)| **it == Some(field));

@@ -61,6 +61,9 @@ impl Reader<'_> {
     fn read_rows<'r>(&self, mut rows: impl Iterator<Item = Row<'r>>) -> Result<ReadList, FileError> {
         let top: Vec<Row> = rows.by_ref().take(TITLE_ROWS).collect();
         let (columns, start) = Columns::find(&top, self.kind);
+        if self.kind == ListKind::Reserved && columns.has(Field::LookupKey) && !columns.has(Field::Status) {
+            return Err(FileError::new("it has lookup keys, so it is a list of claims"));
+        }
         let (mut builder, mut flaws, mut passed_over) = (ListBuilder::default(), FileProblems::default(), 0);
         let problem = |(field, why): Flaw, line| FileProblem::new(field, Some(field), why, "").on(Some(line));
         for row in top.into_iter().skip(start).chain(rows) {

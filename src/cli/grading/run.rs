@@ -41,7 +41,7 @@ enum Command {
         /// Its queue must be empty
         #[arg(long, default_value = "ClientX")]
         registrar: String,
-        /// [default: change-poll]
+        /// A run has one suite [default: change-poll]
         #[arg(long)]
         suite: Option<String>,
         /// Only the cases whose ids contain this; may be repeated
@@ -74,13 +74,16 @@ fn answers(file: &Path) -> Result<Vec<Value>> {
         true => std::io::stdin().read_to_end(&mut bytes)?,
         false => File::open(file)?.read_to_end(&mut bytes)?,
     };
-    Ok(serde_json::Deserializer::from_str(&saved::decode(&bytes)?).into_iter().collect::<Result<_, _>>()?)
+    let text = saved::decode(&bytes)?;
+    let answers = serde_json::Deserializer::from_str(&text).into_iter().collect::<Result<_, _>>();
+    answers.context("it must have a line of JSON for each message")
 }
 
 fn verdicts(report: &Value) {
     table(items(&report["cases"]), &["verdict", "id", "findings"]);
     let tally = &report["summary"];
-    say!("{} passed, {} warned, {} failed", tally["pass"], tally["warn"], tally["fail"]);
+    let skipped = if tally["skip"] == 0 { String::new() } else { format!(", {} skipped", tally["skip"]) };
+    say!("{} passed, {} warned, {} failed{skipped}", tally["pass"], tally["warn"], tally["fail"]);
 }
 
 fn save(id: u32, report: &Value, dir: &Path, remote: &Remote) -> Result<()> {
@@ -99,7 +102,12 @@ pub fn run(Args { command, remote }: &Args) -> Result<()> {
         Command::List => remote.ask(|api| api.get("/runs"), |page| list(items(&page["items"]))),
         Command::Start { registrar, suite, cases, seed } => {
             let plan = json!({"registrar": registrar, "suite": suite, "cases": cases, "seed": seed});
-            remote.ask(|api| api.post("/runs", &plan), |run| list(std::slice::from_ref(run)))
+            let run = remote.answer(|api| api.post("/runs", &plan))?;
+            if run["messages"] == 0 {
+                eprintln!("warning: no message was queued; `run show {}` says why", run["id"]);
+            }
+            remote.show(&run, |run| list(std::slice::from_ref(run)));
+            Ok(())
         }
         Command::Answer { id, file } => {
             let body =

@@ -85,6 +85,7 @@ fn wanted(expected: &str) -> &str {
         "u8" => "a whole number from 0 to 255",
         "u16" => "a whole number from 0 to 65535",
         "u32" => "a whole number from 0 to 4294967295",
+        "a nonzero u32" => "a whole number from 1 to 4294967295",
         "u64" | "usize" => "a whole number of 0 or more",
         "i32" | "i64" => "a whole number",
         "f64" => "a number",

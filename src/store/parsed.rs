@@ -5,6 +5,7 @@
 
 use std::{
     any::Any,
+    collections::{HashMap, hash_map::Entry},
     hash::{DefaultHasher, Hasher},
 };
 
@@ -12,35 +13,40 @@ use serde::de::DeserializeOwned;
 
 use super::error::Result;
 
-const SLOTS: usize = 128;
+/// At this many, all are forgotten. Those that are still in use are soon back.
+const MAX_DOCUMENTS: usize = 256;
 const MAX_BYTES: usize = 4096;
 
-#[derive(Default)]
-struct Slot {
-    /// The hash of the text that was last parsed here.
-    seen: u64,
-    kept: Option<(Box<str>, Box<dyn Any + Send + Sync>)>,
+struct Kept {
+    text: Box<str>,
+    document: Box<dyn Any + Send + Sync>,
 }
 
+/// By the hash of the text. A document is kept from its second reading on, so that one that is read once
+/// costs no copy.
 #[derive(Default)]
-pub(super) struct ParsedDocuments(Vec<Slot>);
+pub(super) struct ParsedDocuments(HashMap<u64, Option<Kept>>);
 
 impl ParsedDocuments {
-    /// A document is kept from its second reading on, so that one that is read once costs no copy.
     pub fn parse<T: DeserializeOwned + Clone + Send + Sync + 'static>(&mut self, text: &str) -> Result<T> {
+        if self.0.len() >= MAX_DOCUMENTS {
+            self.0.clear();
+        }
         let mut hasher = DefaultHasher::new();
         hasher.write(text.as_bytes());
-        let hash = hasher.finish();
-        self.0.resize_with(SLOTS, Slot::default);
-        let slot = &mut self.0[hash as usize % SLOTS];
-        let kept = slot.kept.as_ref().filter(|(stored, _)| **stored == *text);
-        if let Some(document) = kept.and_then(|(_, document)| document.downcast_ref::<T>()) {
+        let kept = match self.0.entry(hasher.finish()) {
+            Entry::Occupied(seen) if text.len() <= MAX_BYTES => seen.into_mut(),
+            unseen => {
+                unseen.or_default();
+                return Ok(serde_json::from_str(text)?);
+            }
+        };
+        let found = kept.as_ref().filter(|kept| *kept.text == *text);
+        if let Some(document) = found.and_then(|kept| kept.document.downcast_ref::<T>()) {
             return Ok(document.clone());
         }
         let document: T = serde_json::from_str(text)?;
-        if std::mem::replace(&mut slot.seen, hash) == hash && text.len() <= MAX_BYTES {
-            slot.kept = Some((text.into(), Box::new(document.clone())));
-        }
+        *kept = Some(Kept { text: text.into(), document: Box::new(document.clone()) });
         Ok(document)
     }
 }

@@ -74,6 +74,7 @@ struct Session {
 }
 
 impl Session {
+    #[allow(deprecated, reason = "the server uses ring too")]
     fn open(sandbox: &Sandbox) -> Result<Self> {
         let mut roots = RootCertStore::empty();
         roots.add(CertificateDer::from_pem_file(sandbox.ca_file())?)?;

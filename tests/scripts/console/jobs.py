@@ -241,6 +241,7 @@ def loads_and_reconciles_a_portfolio(page):
     visit(page, "diff")
     choose_file(page, "file", "ours.csv", "Domain,Expires\nloaded.net,2032-03-04\n")
     expect(page.locator("tr", has_text="loaded.net")).to_contain_text("expiry")
+    expect(page.locator("tr", has_text="loaded.net")).to_contain_text("create by Fixtures at 2030-")
 
 
 def compares_a_log(page):

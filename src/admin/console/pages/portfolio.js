@@ -105,10 +105,20 @@ export async function loadPage() {
 /** @type {Reading} */
 const comparing = new Reading(() => comparing.upload.send("Comparing", "POST /diff", { query: comparing.query }));
 
+/** @type {(cause: Json) => string} */
+const lastChange = ({ operation, op, who, date }) => `${[operation, op].filter(Boolean).join(" ")} by ${who} at ${text(date)}`;
+
+/** @type {(difference: Json) => string} */
+function itsMessage({ cause, message }) {
+  if (message) return `${message.id}, ${message.delivery}`;
+  if (cause?.lapsed_at_load) return "none, since it had expired when it was loaded";
+  return cause?.own_command ? "none, since it was the registrar's own command" : "";
+}
+
 /** @type {(compared: Json) => Content} */
 function differences({ domains, differences }) {
   const rows = differences.slice(0, DIFFERENCES_SHOWN).map((/** @type {Json} */ it) =>
-    row(`${it.name} ${it.type}`, it.name, words(it.type), text(it.file, ", "), text(it.registry, ", "), text(it.cause), it.message && `${it.message.id}, ${it.message.delivery}`));
+    row(`${it.name} ${it.type}`, it.name, words(it.type), text(it.file, ", "), text(it.registry, ", "), it.cause && lastChange(it.cause), itsMessage(it)));
   return [
     h("p", {}, strong(`Compared ${counted(domains, "domain")}, and found ${counted(differences.length, "difference")}.`), rows.length < differences.length && ` These are the first ${rows.length}.`),
     table(["Domain", "What differs", "Your file", "The registry", "Last change", "Its message"], rows),

@@ -39,7 +39,10 @@ fn reshape(parent: &mut Element, dialect: &Dialect) {
     }
     for (holder, name) in dialect.omit.iter().filter_map(|path| path.split_once('/')) {
         if holder.ends_with(&*parent.name) && holder == parent.ns.qualify(&parent.name) {
-            parent.children.retain(|child| child.name != name);
+            match name.strip_prefix('@') {
+                Some(attribute) => parent.attrs.retain(|(own, _)| own != attribute),
+                None => parent.children.retain(|child| child.name != name),
+            }
         }
     }
     for child in &mut parent.children {

@@ -9,6 +9,7 @@ tests! {
         claims_are_checked_and_need_a_notice,
         a_sunrise_application_is_kept_until_it_is_decided,
         a_landrush_allocates_one_application_and_rejects_the_rest,
+        rivals_are_rejected_in_the_order_in_which_they_were_filed,
         an_application_can_be_withdrawn,
         an_application_keeps_its_hosts_and_contacts_in_use,
         an_application_follows_the_rules_of_a_domain;
@@ -135,6 +136,18 @@ fn a_landrush_allocates_one_application_and_rejects_the_rest(store: Store) {
         column(&server.get("/applications?name=domain.example")["items"], "status"),
         ["rejected", "allocated"]
     );
+}
+
+fn rivals_are_rejected_in_the_order_in_which_they_were_filed(store: Store) {
+    let (server, mut x) = start(store, "policy.phase = 'landrush'");
+    let landrush = extension("launch", "create", LANDRUSH);
+    let id = |response: Response| response.value("launch:applicationID").to_owned();
+    let filed = [(); 10].map(|()| id(x.extended("domain", "create", "a.example", AUTH, &landrush).is(1001)));
+    assert!(!filed.is_sorted(), "the numbers must gain a digit on the way");
+
+    server.post(&format!("/applications/{}/status", filed[0]), json!({"status": "allocated"}));
+    let decisions = x.drain().into_iter().filter(|message| message.has("domain:panData"));
+    assert_eq!(decisions.map(id).collect::<Vec<_>>(), filed);
 }
 
 fn a_mark_must_have_the_label() {

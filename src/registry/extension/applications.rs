@@ -188,8 +188,10 @@ impl Flow<'_> {
         if status != LaunchStatus::Allocated {
             return Ok(());
         }
-        let rivals =
+        let mut rivals =
             self.tx.entities::<Application>(Some(&application.domain.data.name), "", usize::MAX).await?.items;
+        // They are told in the order in which they were filed, and `app-10` sorts before `app-9`.
+        rivals.sort_by_key(|rival| rival.domain.id);
         self.allocate(application).await.map_err(|error| error.map_refusal(Refusal::conflict))?;
         for rival in rivals.into_iter().filter(|rival| !rival.launch.status.is_final()) {
             self.tell_status(rival, LaunchStatus::Rejected, None).await?;

@@ -17,6 +17,9 @@ const COUNTERS_AND_SEQUENCES: &str =
     "SELECT clock_offset, clock_reached, next_due, revision, last_object, last_message, last_change,
     o.last_value, m.last_value, c.last_value FROM registry, object_ids o, message_ids m, change_ids c";
 const NEXT_OBJECT: &str = "SELECT nextval('object_ids')";
+const SPARE_OR_NEXT_OBJECT: &str =
+    "SELECT CASE WHEN last_object + last_value = $1 AND revision = $2 THEN last_value ELSE nextval('object_ids') END
+    FROM registry, object_ids";
 
 /// Writers that run side by side would queue up at the `registry` row if each stored the time.
 const TIME_STORED_EVERY_MILLIS: i64 = 100;
@@ -36,7 +39,8 @@ pub struct Counters {
     spare: Option<i64>,
 }
 
-/// An id that a refused create left over, so that the next one leaves no gap.
+/// An id that a refused create left over, so that the next one leaves no gap. It is of use only while it
+/// is the last that any server has drawn, since ids must rise in the order of the creates.
 #[derive(Clone, Copy)]
 pub(super) struct Spare {
     id: i64,
@@ -55,14 +59,15 @@ impl Counters {
         let row = row.ok_or(sqlx::Error::RowNotFound)?;
         let (next_due, revision) = (row.maybe_int(2).map(Time::from_millis), row.int(3)?);
         let sequences = [7, 8, 9].map(|column| row.maybe_int(column).unwrap_or(0));
+        let last_object = row.int(4)? + sequences[0];
         Ok(Counters {
             clock: Clock { offset: row.int(0)?, reached: Time::from_millis(row.int(1)?), next_due },
             revision,
-            last_object: row.int(4)? + sequences[0],
+            last_object,
             last_message: row.int(5)? + sequences[1],
             last_change: row.int(6)? + sequences[2],
             sequences,
-            spare: spare.filter(|it| it.revision == revision).map(|it| it.id),
+            spare: spare.filter(|it| it.revision == revision && it.id == last_object).map(|it| it.id),
         })
     }
 
@@ -101,13 +106,15 @@ impl Tx {
 
     pub(super) async fn concurrent(mut conn: Conn, prefetch: Prefetch, spare: Option<Spare>) -> Result<Self> {
         let Prefetch { locks, mut reads, filings, needs_object_id, .. } = prefetch;
-        let draws = needs_object_id && spare.is_none();
-        reads.extend(draws.then(|| drawing(NEXT_OBJECT, Vec::new(), LockRequest::None)));
+        reads.extend(needs_object_id.then(|| match spare {
+            Some(it) => drawing(SPARE_OR_NEXT_OBJECT, vec![int(it.id), int(it.revision)], LockRequest::None),
+            None => drawing(NEXT_OBJECT, Vec::new(), LockRequest::None),
+        }));
         reads.push(drawing(COUNTERS, Vec::new(), LockRequest::None));
         let mut answers = conn.begin_concurrent(locks, &reads).await?;
         let mut last_row = || answers.pop()?.pop();
-        let mut counters = Counters::read(last_row(), spare)?;
-        if draws {
+        let mut counters = Counters::read(last_row(), None)?;
+        if needs_object_id {
             counters.spare = Some(counters.last_object + last_row().ok_or(StoreError::Abandoned)?.int(0)?);
         }
         for (place, filing) in filings {

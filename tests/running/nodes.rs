@@ -8,6 +8,7 @@ tests! {
     once:
         each_message_is_acked_once_and_in_order [Postgres],
         a_name_is_created_once [Postgres],
+        an_id_that_a_refusal_left_over_is_not_given_out_after_a_later_one [Postgres],
         the_clock_profiles_and_resets_are_shared [Postgres],
         servers_can_start_together [Postgres];
 }
@@ -74,6 +75,24 @@ fn a_name_is_created_once() {
         (0..40).map(|number| x.create(&format!("d{number}.example"), "").code()).collect::<Vec<_>>()
     });
     assert!(first.into_iter().zip(second).all(|codes| matches!(codes, (1000, 2302) | (2302, 1000))));
+}
+
+fn an_id_that_a_refusal_left_over_is_not_given_out_after_a_later_one() {
+    let nodes = pair();
+    let [mut first, mut second] = nodes.each_ref().map(Server::x);
+    first.create("a.example", "").ok();
+    first.create("a.example", "").is(2302);
+    first.create("b.example", "").ok();
+    first.create("b.example", "").is(2302);
+    second.create("c.example", "").ok();
+    first.create("d.example", "").ok();
+    first.create("d.example", "").is(2302);
+    second.create("e.example", "").ok();
+    nodes[0].load_domains(&["f.example"]);
+
+    let roids = column(&nodes[0].all("/domains"), "roid");
+    let numbers: Vec<_> = roids.iter().map(|roid| roid.replace(|c: char| !c.is_ascii_digit(), "")).collect();
+    assert_eq!(numbers, ["1", "2", "4", "5", "7", "8"]);
 }
 
 fn the_clock_profiles_and_resets_are_shared() {

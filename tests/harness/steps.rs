@@ -67,6 +67,15 @@ impl Step {
         }
     }
 
+    /// Applications for one name, decisions on them, and the purge that frees the name again.
+    pub fn draw_in_landrush(rng: &mut Xoshiro256PlusPlus, export: &Value) -> Self {
+        match rng.random_range(0..8) {
+            0..4 => Self::Command { registrar: 0, xml: create(rng, export, "a.com", "") },
+            4 | 5 => application_step(rng, export),
+            _ => Self::Action("/domains/a.com/delete".into(), json!({"purge": true})),
+        }
+    }
+
     /// The result code of a command, or the HTTP status of an action.
     pub fn take(&self, server: &Server, sessions: &mut [Session; 2]) -> u16 {
         let code = match self {

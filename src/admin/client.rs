@@ -62,13 +62,16 @@ impl Client {
 
     /// For a file that is served outside the API, by its path from the base URL.
     pub fn fetch_text(&self, path: &str) -> Result<String, CallError> {
-        let answer = self.send(Builder::new().uri(format!("{}{path}", self.url)), ())?;
-        std::io::read_to_string(answer).map_err(|why| self.unreachable(why))
+        self.text(Builder::new(), path)
     }
 
     #[cfg(feature = "cli")]
     pub fn metrics(&self) -> Result<String, CallError> {
-        let answer = self.send(self.request("GET", "").uri(format!("{}/metrics", self.url)), ())?;
+        self.text(self.request("GET", ""), "/metrics")
+    }
+
+    fn text(&self, request: Builder, path: &str) -> Result<String, CallError> {
+        let answer = self.send(request.uri(format!("{}{path}", self.url)), ())?;
         std::io::read_to_string(answer).map_err(|why| self.unreachable(why))
     }
 

@@ -233,6 +233,11 @@ impl Policy {
             .unwrap_or("example")
     }
 
+    /// The rules for what belongs to no zone, but must take after one.
+    pub fn for_first_zone(&self) -> &ZonePolicy {
+        self.zones.values().next().map_or(&self.defaults, |zone| zone)
+    }
+
     /// The zone that is written as `com`, `COM` or `dotCOM`.
     pub fn zone_called(&self, name: &str) -> Option<&Zone> {
         let name = name.to_ascii_lowercase();

@@ -65,9 +65,7 @@ impl Scope<'_> {
             let funds = account(conn, &payer).await?.funds;
             let mut shown = serde_json::json!(funds);
             shown["available"] = serde_json::json!(funds.available());
-            shown["currency"] = serde_json::json!(
-                policy.zones.values().next().map_or(&policy.defaults, |zone| zone).currency
-            );
+            shown["currency"] = serde_json::json!(policy.for_first_zone().currency);
             variables.set("account", shown);
         }
         if let Some(client) = client {

@@ -17,7 +17,7 @@ pub fn is_masked(secret: &str) -> bool {
 
 /// One that the preset's rules take. It is the same each time, so that what a create set still fits later.
 pub fn stand_in(policy: &Policy) -> AuthInfo {
-    let rules = &policy.zones.values().next().map_or(&policy.defaults, |zone| zone).auth_info;
+    let rules = &policy.for_first_zone().auth_info;
     AuthInfo::generate(
         *b"of a logged frame".first_chunk().unwrap_or(&[7; 16]),
         rules.min_length.into(),

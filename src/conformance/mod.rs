@@ -17,7 +17,7 @@ mod test_bed;
 pub use self::{
     case::{Case, Suite},
     html::{matrix_html, page},
-    report::{CaseReport, Report, Verdict, matrix_markdown},
+    report::{CaseReport, Report, Tally, Verdict, matrix_markdown},
     runner::Launch,
     runs::{RunPlan, Runs},
     suites::{MESSAGE_SERVICES, notice_cases, select},

@@ -7,6 +7,7 @@ use std::{
 };
 
 use anyhow::{Context, Result};
+use serde::Deserialize;
 use serde_json::{Value, json};
 
 use crate::{
@@ -14,6 +15,7 @@ use crate::{
         remote::{Remote, items, plain, table},
         terminal::Refused,
     },
+    conformance::Tally,
     files::saved,
 };
 
@@ -81,9 +83,9 @@ fn answers(file: &Path) -> Result<Vec<Value>> {
 
 fn verdicts(report: &Value) {
     table(items(&report["cases"]), &["verdict", "id", "findings"]);
-    let tally = &report["summary"];
-    let skipped = if tally["skip"] == 0 { String::new() } else { format!(", {} skipped", tally["skip"]) };
-    say!("{} passed, {} warned, {} failed{skipped}", tally["pass"], tally["warn"], tally["fail"]);
+    if let Ok(tally) = Tally::deserialize(&report["summary"]) {
+        say!("{tally}");
+    }
 }
 
 fn save(id: u32, report: &Value, dir: &Path, remote: &Remote) -> Result<()> {

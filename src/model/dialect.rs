@@ -31,7 +31,8 @@ pub struct Dialect {
     pub unicode_names: bool,
     /// The languages of the greeting, which a login may name. All texts are in English.
     pub languages: Vec<Language>,
-    /// Elements that no response has, each as `domain:infData/exDate`.
+    /// Elements that no response has, each as `domain:infData/exDate`. An extension's element can also lose an
+    /// attribute, as in `fee:fee/@refundable`.
     pub omit: Vec<Omitted>,
     /// Statuses that an info leaves out. An object that has no other is `ok`.
     pub hidden_statuses: Vec<Status>,

@@ -7,7 +7,7 @@ use deadpool::managed::{self, Metrics, RecycleError, RecycleResult};
 use super::{
     error::{Result, StoreError},
     postgres::{link::PostgresLink, source::Postgres},
-    sqlite::{Sqlite, SqliteLink},
+    sqlite::{link::SqliteLink, source::Sqlite},
 };
 
 pub(super) enum Source {

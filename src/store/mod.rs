@@ -11,7 +11,6 @@ mod handle;
 mod migrations;
 mod open;
 mod open_error;
-mod parsed;
 mod pool;
 mod postgres;
 mod prefetch;

@@ -14,7 +14,7 @@ use super::{
         schema,
         source::{POSTGRES_WAIT, Postgres},
     },
-    sqlite::Sqlite,
+    sqlite::source::Sqlite,
     writers::Writers,
 };
 

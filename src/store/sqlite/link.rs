@@ -3,70 +3,22 @@
 //! Nothing here may hold other sessions up. A run of statements gives way to them twice a
 //! millisecond, and before a statement that is likely to take longer, they are moved to another thread.
 
-use std::{
-    path::PathBuf,
-    time::{Duration, Instant},
-};
+use std::time::{Duration, Instant};
 
 use rusqlite::{Connection, ErrorCode, types::ValueRef};
 use tokio::runtime::{Handle, RuntimeFlavor};
 
-use super::{
+use super::parsed::ParsedDocuments;
+use crate::store::{
     error::{Result, STATEMENT_WAIT},
-    migrations,
-    parsed::ParsedDocuments,
     value::{Row, Value},
 };
 
 const TURN: Duration = Duration::from_micros(500);
 /// To commit or undo more rows than this takes longer than a turn.
 const MANY_ROWS: u64 = 2000;
-const PREPARED_STATEMENTS: usize = 96;
-/// An import's write-ahead log is as large as the import, and is cut back to this.
-const KEPT_LOG_BYTES: u32 = 64 << 20;
 
-pub(super) enum Sqlite {
-    /// It lasts as long as its one connection.
-    Memory,
-    File {
-        path: PathBuf,
-        durable: bool,
-    },
-}
-
-impl Sqlite {
-    pub fn connect(&self) -> Result<SqliteLink> {
-        let connection = match self {
-            Self::Memory => {
-                let connection = Connection::open_in_memory()?;
-                connection.execute_batch("PRAGMA temp_store = memory")?;
-                migrations::SQLITE.iter().try_for_each(|(_, sql)| connection.execute_batch(sql))?;
-                connection
-            }
-            Self::File { path, durable } => {
-                let connection = Connection::open(path)?;
-                connection.busy_timeout(STATEMENT_WAIT)?;
-                connection.pragma_update(None, "synchronous", if *durable { "full" } else { "normal" })?;
-                // On macOS a plain fsync stops at the drive's cache. A checkpoint must get past it even
-                // where commits need not, or a power cut could corrupt the file. Other systems ignore both.
-                connection.pragma_update(None, "fullfsync", durable)?;
-                connection.pragma_update(None, "checkpoint_fullfsync", true)?;
-                connection.pragma_update(None, "journal_size_limit", KEPT_LOG_BYTES)?;
-                connection
-            }
-        };
-        connection.set_prepared_statement_cache_capacity(PREPARED_STATEMENTS);
-        Ok(SqliteLink {
-            connection,
-            commits_slowly: matches!(self, Self::File { .. }),
-            since: Instant::now(),
-            changed_before: 0,
-            parsed: ParsedDocuments::default(),
-        })
-    }
-}
-
-pub(super) struct SqliteLink {
+pub(in crate::store) struct SqliteLink {
     connection: Connection,
     /// Its last commit took longer than a turn. On disk, the first is taken to.
     commits_slowly: bool,
@@ -85,6 +37,16 @@ fn aside<T>(work: impl FnOnce() -> T) -> T {
 }
 
 impl SqliteLink {
+    pub(super) fn new(connection: Connection, is_in_memory: bool) -> Self {
+        Self {
+            connection,
+            commits_slowly: !is_in_memory,
+            since: Instant::now(),
+            changed_before: 0,
+            parsed: ParsedDocuments::default(),
+        }
+    }
+
     pub fn start_turn(&mut self) {
         self.since = Instant::now();
     }
@@ -167,23 +129,5 @@ impl SqliteLink {
     /// Some failures, such as a full disk, have ended the transaction already.
     pub fn roll_back(&mut self) -> Result<()> {
         if self.connection.is_autocommit() { Ok(()) } else { self.control("ROLLBACK") }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    /// No client can see these settings, short of cutting the power.
-    #[test]
-    fn what_must_last_is_flushed_past_the_drives_cache() {
-        let dir = tempfile::tempdir().unwrap();
-        for durable in [true, false] {
-            let link = Sqlite::File { path: dir.path().join("a.sqlite"), durable }.connect().unwrap();
-            let is_on = |name| link.connection.pragma_query_value(None, name, |row| row.get(0));
-
-            assert_eq!(is_on("fullfsync"), Ok(durable));
-            assert_eq!(is_on("checkpoint_fullfsync"), Ok(true));
-        }
     }
 }

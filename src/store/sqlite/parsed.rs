@@ -11,7 +11,7 @@ use std::{
 
 use serde::de::DeserializeOwned;
 
-use super::error::Result;
+use crate::store::error::Result;
 
 /// At this many, all are forgotten. Those that are still in use are soon back.
 const MAX_DOCUMENTS: usize = 256;
@@ -25,7 +25,7 @@ struct Kept {
 /// By the hash of the text. A document is kept from its second reading on, so that one that is read once
 /// costs no copy.
 #[derive(Default)]
-pub(super) struct ParsedDocuments(HashMap<u64, Option<Kept>>);
+pub(in crate::store) struct ParsedDocuments(HashMap<u64, Option<Kept>>);
 
 impl ParsedDocuments {
     pub fn parse<T: DeserializeOwned + Clone + Send + Sync + 'static>(&mut self, text: &str) -> Result<T> {

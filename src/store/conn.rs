@@ -7,10 +7,14 @@ use super::{
     driver::{Driver, Source},
     error::{Result, STATEMENT_WAIT, StoreError},
     postgres::{locks::Locks, session::Session},
+    sqlite::object_cache::ObjectCache,
     statement::{LockRequest, Read, Write},
     value::{Row, Value},
 };
-use crate::model::value::page::Page;
+use crate::model::{
+    object::record::{self, Data},
+    value::page::Page,
+};
 
 pub struct Conn {
     link: Object<Source>,
@@ -105,7 +109,7 @@ impl Conn {
     pub(super) fn end_savepoint(&mut self, keep: bool) -> Result<()> {
         self.session.end_savepoint(keep);
         if let (Driver::Sqlite(link), None, false) = (&mut *self.link, &self.failure, keep) {
-            self.failure = link.control("ROLLBACK TO step").err();
+            self.failure = link.roll_back_to_savepoint().err();
         }
         self.on_sqlite("RELEASE step");
         self.failure.clone().map_or(Ok(()), Err)
@@ -157,15 +161,14 @@ impl Conn {
         self.read(read).await?.first().map(|row| row.document(0)).transpose()
     }
 
-    /// For a document that is likely to be read again.
-    pub(super) fn parse<T: DeserializeOwned + Clone + Send + Sync + 'static>(
-        &mut self,
-        text: &str,
-    ) -> Result<T> {
-        match &mut *self.link {
-            Driver::Sqlite(link) => link.parsed.parse(text),
-            _ => Ok(serde_json::from_str(text)?),
-        }
+    /// Postgres has none, since other servers may write to it.
+    pub(super) fn object_cache(&mut self) -> Option<&mut ObjectCache> {
+        if let Driver::Sqlite(link) = &mut *self.link { Some(&mut link.objects) } else { None }
+    }
+
+    pub(super) fn cached<T: Data>(&mut self, name: &str) -> Result<Option<record::Object<T>>> {
+        let (Driver::Sqlite(link), None) = (&mut *self.link, &self.failure) else { return Ok(None) };
+        link.cached(name).map_err(|error| self.failure.insert(error).clone())
     }
 
     /// A page of rows that are a number and a document.

@@ -157,6 +157,10 @@ impl Read<'_> {
 }
 
 impl Write {
+    pub fn text_bytes(&self) -> usize {
+        self.args.iter().map(Value::text_bytes).sum()
+    }
+
     /// Only a link is made under a shared lock.
     pub fn is_rightly_declared(&self, lock: LockRequest<'_>) -> bool {
         let Rows(table, part) = self.rows;

@@ -6,6 +6,7 @@ use super::{
     conn::Conn,
     error::{Result, Retry, StoreError},
     prefetch::Prefetch,
+    sqlite::object_cache::ObjectCache,
     statement::{LockRequest, Read, Rows, Table, Write},
     value::{Row, Value, int},
 };
@@ -193,6 +194,7 @@ impl Tx {
     /// A write that may go through a whole table.
     pub(super) async fn write_with_scan(&mut self, sql: &'static str, args: Vec<Value>) -> Result<()> {
         self.dirty = true;
+        self.object_cache().into_iter().for_each(ObjectCache::clear);
         self.conn.scan(sql, args).await.map(drop)
     }
 

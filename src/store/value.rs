@@ -11,6 +11,12 @@ pub(super) enum Value {
     Text(Option<String>),
 }
 
+impl Value {
+    pub fn text_bytes(&self) -> usize {
+        if let Self::Text(Some(text)) = self { text.len() } else { 0 }
+    }
+}
+
 pub(super) fn int(value: i64) -> Value {
     Value::Int(Some(value))
 }

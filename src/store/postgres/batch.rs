@@ -80,8 +80,7 @@ impl Batch {
     }
 
     pub fn is_full(&self) -> bool {
-        let bytes = |value: &Value| if let Value::Text(Some(text)) = value { text.len() } else { 0 };
-        let size = |step: &Step| if let Step::Write(it) = step { it.args.iter().map(bytes).sum() } else { 0 };
+        let size = |step: &Step| if let Step::Write(it) = step { it.text_bytes() } else { 0 };
         self.0.len() >= MAX_WRITES || self.0.iter().map(size).sum::<usize>() >= MAX_BYTES
     }
 

@@ -8,10 +8,13 @@ use std::time::{Duration, Instant};
 use rusqlite::{Connection, ErrorCode, types::ValueRef};
 use tokio::runtime::{Handle, RuntimeFlavor};
 
-use super::parsed::ParsedDocuments;
-use crate::store::{
-    error::{Result, STATEMENT_WAIT},
-    value::{Row, Value},
+use super::object_cache::ObjectCache;
+use crate::{
+    model::object::record::{Data, Object},
+    store::{
+        error::{Result, STATEMENT_WAIT},
+        value::{Row, Value},
+    },
 };
 
 const TURN: Duration = Duration::from_micros(500);
@@ -26,7 +29,14 @@ pub(in crate::store) struct SqliteLink {
     since: Instant,
     /// How many rows it had changed when its transaction began.
     changed_before: u64,
-    pub parsed: ParsedDocuments,
+    /// It has begun a write transaction, and has neither committed nor undone it.
+    is_writing: bool,
+    pub objects: ObjectCache,
+    /// SQLite's count of the other connections' commits, when it was last asked.
+    data_version: Option<i64>,
+    /// No other connection can commit before this transaction ends, and `objects` has missed no commit.
+    is_up_to_date: bool,
+    is_in_memory: bool,
 }
 
 fn aside<T>(work: impl FnOnce() -> T) -> T {
@@ -43,8 +53,23 @@ impl SqliteLink {
             commits_slowly: !is_in_memory,
             since: Instant::now(),
             changed_before: 0,
-            parsed: ParsedDocuments::default(),
+            is_writing: false,
+            objects: ObjectCache::default(),
+            data_version: None,
+            is_up_to_date: false,
+            is_in_memory,
         }
+    }
+
+    pub fn cached<T: Data>(&mut self, name: &str) -> Result<Option<Object<T>>> {
+        if !self.is_in_memory && !self.is_up_to_date && self.objects.get::<T>(name).is_some() {
+            let version = self.run("PRAGMA data_version", &[])?.pop().and_then(|row| row.maybe_int(0));
+            if std::mem::replace(&mut self.data_version, version) != version {
+                self.objects.clear();
+            }
+            self.is_up_to_date = !self.connection.is_autocommit();
+        }
+        Ok(self.objects.get(name).cloned())
     }
 
     pub fn start_turn(&mut self) {
@@ -93,7 +118,7 @@ impl SqliteLink {
 
     /// Takes the write lock, which another process may hold.
     pub fn begin(&mut self) -> Result<()> {
-        self.changed_before = self.connection.total_changes();
+        (self.changed_before, self.is_writing) = (self.connection.total_changes(), true);
         self.connection.busy_timeout(Duration::ZERO)?;
         let first =
             self.connection.prepare_cached("BEGIN IMMEDIATE").and_then(|mut begin| begin.raw_execute());
@@ -111,23 +136,33 @@ impl SqliteLink {
     }
 
     /// For a statement that takes as long as the transaction is large.
-    pub fn control(&mut self, sql: &str) -> Result<()> {
+    fn control(&mut self, sql: &str) -> Result<()> {
         if self.is_large() { self.scan(sql, &[]) } else { self.run(sql, &[]) }.map(drop)
     }
 
     /// Moving the other sessions wakes several threads, which is not worth it for a fast disk's flush.
     pub fn commit(&mut self) -> Result<()> {
+        self.is_up_to_date = false;
         let commit = || {
             let started = Instant::now();
             self.run("COMMIT", &[]).map(|_| started.elapsed())
         };
         let took = if self.commits_slowly || self.is_large() { aside(commit) } else { commit() }?;
-        self.commits_slowly = took > TURN;
+        (self.commits_slowly, self.is_writing) = (took > TURN, false);
         Ok(())
     }
 
     /// Some failures, such as a full disk, have ended the transaction already.
     pub fn roll_back(&mut self) -> Result<()> {
+        self.is_up_to_date = false;
+        if std::mem::take(&mut self.is_writing) && self.connection.total_changes() != self.changed_before {
+            self.objects.clear();
+        }
         if self.connection.is_autocommit() { Ok(()) } else { self.control("ROLLBACK") }
+    }
+
+    pub fn roll_back_to_savepoint(&mut self) -> Result<()> {
+        self.objects.clear();
+        self.control("ROLLBACK TO step")
     }
 }

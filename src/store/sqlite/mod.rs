@@ -1,5 +1,5 @@
 //! What is particular to SQLite.
 
 pub mod link;
-mod parsed;
+pub mod object_cache;
 pub mod source;

@@ -122,28 +122,35 @@ impl Prefetch {
 }
 
 impl Conn {
-    async fn named<T: Data>(&mut self, read: Read<'_>) -> Result<Option<Object<T>>> {
-        let Some(row) = self.read(read).await?.pop() else { return Ok(None) };
-        Ok(Some(Object { related: related(&row)?, ..self.parse(row.text(0)?)? }))
+    async fn named<T: Data>(&mut self, name: &str, lock: LockRequest<'_>) -> Result<Option<Object<T>>> {
+        if let Some(cached) = self.cached(name)? {
+            return Ok(Some(cached));
+        }
+        let Some(row) = self.read(by_name(T::KIND, name, lock)).await?.pop() else { return Ok(None) };
+        let found = object(&row)?;
+        if let Some(cache) = self.object_cache() {
+            cache.insert(name, &found, row.0.iter().map(Value::text_bytes).sum());
+        }
+        Ok(Some(found))
     }
 
     /// A writer holds the object until it commits, and may change it.
     pub async fn object<T: Data>(&mut self, name: &str) -> Result<Option<Object<T>>> {
-        let read = || by_name(T::KIND, name, LockRequest::Exclusive(LockClass::Object, T::KIND.into(), name));
-        let found: Option<Object<T>> = self.named(read()).await?;
+        let lock = LockRequest::Exclusive(LockClass::Object, T::KIND.into(), name);
+        let found: Option<Object<T>> = self.named(name, lock).await?;
         if let Some(parent) = found.as_ref().and_then(|host| host.data.superordinate())
             && self.request_lock(share(Kind::Domain, parent)).await?
         {
             // Until now, its domain could have gone into transfer.
             self.session.forget();
-            return self.named(read()).await;
+            return self.named(name, lock).await;
         }
         Ok(found)
     }
 
     /// As `object`, but other writers may rely on it too, and link to it.
     pub async fn shared_object<T: Data>(&mut self, name: &str) -> Result<Option<Object<T>>> {
-        self.named(by_name(T::KIND, name, share(T::KIND, name))).await
+        self.named(name, share(T::KIND, name)).await
     }
 
     pub async fn object_by_id<T: Data>(&mut self, id: i64) -> Result<Option<Object<T>>> {
@@ -278,18 +285,25 @@ impl Tx {
             self.request_lock(share(Kind::Domain, parent)).await?;
         }
         self.note_due(due);
-        self.write(own(&key), rows, sql, args).await
+        self.write_row(&key, rows, sql, args).await
+    }
+
+    async fn write_row(&mut self, key: &Key, rows: Rows, sql: &'static str, args: Vec<Value>) -> Result<()> {
+        if let Some(cache) = self.object_cache() {
+            cache.note_write(key);
+        }
+        self.write(own(key), rows, sql, args).await
     }
 
     /// As `put`, for a change that leaves every other column, and so every index, as it is.
     pub async fn put_data<T: Data>(&mut self, object: &Object<T>) -> Result<()> {
         let (sql, args) = ("UPDATE objects SET data = $2 WHERE id = $1", vec![int(object.id), json(object)?]);
-        self.write(own(&object.key()), Table::Objects.any(), sql, args).await
+        self.write_row(&object.key(), Table::Objects.any(), sql, args).await
     }
 
     pub async fn remove<T: Data>(&mut self, object: &Object<T>) -> Result<()> {
         let sql = "DELETE FROM objects WHERE id = $1";
-        self.write(own(&object.key()), Table::Objects.any(), sql, vec![int(object.id)]).await
+        self.write_row(&object.key(), Table::Objects.any(), sql, vec![int(object.id)]).await
     }
 
     pub async fn set_link(&mut self, referrer: &str, used: &Key, linked: bool) -> Result<()> {
@@ -301,6 +315,9 @@ impl Tx {
             false => (own(used), "DELETE FROM links WHERE kind = $1 AND name = $2 AND domain = $3"),
         };
         let args = vec![text(used.kind().into()), text(used.name()), text(referrer)];
+        if let Some(cache) = self.object_cache() {
+            cache.note_link(used, linked);
+        }
         self.write(lock, Table::Links.keyed((used.name(), referrer)), sql, args).await
     }
 }

@@ -7,7 +7,7 @@ use super::{
     driver::{Driver, Source},
     error::{Result, STATEMENT_WAIT, StoreError},
     postgres::{locks::Locks, session::Session},
-    sqlite::object_cache::ObjectCache,
+    sqlite::{link::SqliteLink, object_cache::ObjectCache},
     statement::{LockRequest, Read, Write},
     value::{Row, Value},
 };
@@ -68,7 +68,7 @@ impl Conn {
         on_either!(
             self,
             |session, link| session.begin(link, "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY", FIRST),
-            link.run("BEGIN", &[]).and_then(|_| link.run(FIRST, &[]))
+            link.begin_reading().and_then(|()| link.run(FIRST, &[]))
         )
         .map(drop)
     }
@@ -80,7 +80,7 @@ impl Conn {
     /// Waits until no other writer runs, and then runs `first`.
     pub(super) async fn begin_exclusive(&mut self, first: &str) -> Result<Vec<Row>> {
         on_either!(self, |session, link| session.begin_exclusive(link, first), {
-            link.begin().and_then(|()| link.run(first, &[]))
+            link.begin_writing().and_then(|()| link.run(first, &[]))
         })
     }
 
@@ -103,21 +103,18 @@ impl Conn {
 
     pub(super) fn savepoint(&mut self) {
         self.session.savepoint();
-        self.on_sqlite("SAVEPOINT step");
+        self.on_sqlite(SqliteLink::savepoint);
     }
 
     pub(super) fn end_savepoint(&mut self, keep: bool) -> Result<()> {
         self.session.end_savepoint(keep);
-        if let (Driver::Sqlite(link), None, false) = (&mut *self.link, &self.failure, keep) {
-            self.failure = link.roll_back_to_savepoint().err();
-        }
-        self.on_sqlite("RELEASE step");
+        self.on_sqlite(|link| link.end_savepoint(keep));
         self.failure.clone().map_or(Ok(()), Err)
     }
 
-    fn on_sqlite(&mut self, sql: &str) {
-        if let (Driver::Sqlite(link), None) = (&*self.link, &self.failure) {
-            self.failure = link.run(sql, &[]).err();
+    fn on_sqlite(&mut self, step: impl FnOnce(&mut SqliteLink) -> Result<()>) {
+        if let (Driver::Sqlite(link), None) = (&mut *self.link, &self.failure) {
+            self.failure = step(link).err();
         }
     }
 
@@ -137,9 +134,7 @@ impl Conn {
     /// The statement may be sent later, and its failure then fails the whole transaction.
     pub(super) async fn write(&mut self, lock: LockRequest<'_>, write: Write) -> Result<()> {
         debug_assert!(write.is_rightly_declared(lock), "wrongly declared: {}", write.sql);
-        on_either!(self, |session, link| session.write(link, lock, write), {
-            link.fetch(write.sql, &write.args).await.map(drop)
-        })
+        on_either!(self, |session, link| session.write(link, lock, write), link.write(write).await)
     }
 
     /// A statement that has not said what it touches, so that a writer must be exclusive for it.

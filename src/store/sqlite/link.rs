@@ -8,11 +8,12 @@ use std::time::{Duration, Instant};
 use rusqlite::{Connection, ErrorCode, types::ValueRef};
 use tokio::runtime::{Handle, RuntimeFlavor};
 
-use super::object_cache::ObjectCache;
+use super::{object_cache::ObjectCache, redo_log::RedoLog};
 use crate::{
     model::object::record::{Data, Object},
     store::{
         error::{Result, STATEMENT_WAIT},
+        statement::Write,
         value::{Row, Value},
     },
 };
@@ -27,16 +28,19 @@ pub(in crate::store) struct SqliteLink {
     commits_slowly: bool,
     /// When other sessions last had their turn.
     since: Instant,
-    /// How many rows it had changed when its transaction began.
-    changed_before: u64,
-    /// It has begun a write transaction, and has neither committed nor undone it.
-    is_writing: bool,
+    transaction: Option<Transaction>,
     pub objects: ObjectCache,
     /// SQLite's count of the other connections' commits, when it was last asked.
     data_version: Option<i64>,
-    /// No other connection can commit before this transaction ends, and `objects` has missed no commit.
-    is_up_to_date: bool,
-    is_in_memory: bool,
+    /// Only a store in memory has one.
+    redo_log: Option<RedoLog>,
+}
+
+struct Transaction {
+    /// How many rows the connection had changed when it began.
+    changed_before: u64,
+    /// It sees no later commit of another connection, so it need ask for earlier ones only once.
+    has_asked_for_version: bool,
 }
 
 fn aside<T>(work: impl FnOnce() -> T) -> T {
@@ -52,22 +56,25 @@ impl SqliteLink {
             connection,
             commits_slowly: !is_in_memory,
             since: Instant::now(),
-            changed_before: 0,
-            is_writing: false,
+            transaction: None,
             objects: ObjectCache::default(),
             data_version: None,
-            is_up_to_date: false,
-            is_in_memory,
+            redo_log: is_in_memory.then(RedoLog::default),
         }
     }
 
+    pub fn is_in_memory(&self) -> bool {
+        self.redo_log.is_some()
+    }
+
     pub fn cached<T: Data>(&mut self, name: &str) -> Result<Option<Object<T>>> {
-        if !self.is_in_memory && !self.is_up_to_date && self.objects.get::<T>(name).is_some() {
+        let has_asked = self.transaction.as_ref().is_some_and(|it| it.has_asked_for_version);
+        if !self.is_in_memory() && !has_asked && self.objects.get::<T>(name).is_some() {
             let version = self.run("PRAGMA data_version", &[])?.pop().and_then(|row| row.maybe_int(0));
             if std::mem::replace(&mut self.data_version, version) != version {
                 self.objects.clear();
             }
-            self.is_up_to_date = !self.connection.is_autocommit();
+            self.transaction.iter_mut().for_each(|it| it.has_asked_for_version = true);
         }
         Ok(self.objects.get(name).cloned())
     }
@@ -83,6 +90,14 @@ impl SqliteLink {
             self.start_turn();
         }
         self.run(sql, args)
+    }
+
+    pub async fn write(&mut self, write: Write) -> Result<()> {
+        self.fetch(write.sql, &write.args).await?;
+        if let Some(log) = &mut self.redo_log {
+            log.push(write, self.connection.changes());
+        }
+        Ok(())
     }
 
     /// For a statement that may go through a whole table.
@@ -116,53 +131,96 @@ impl SqliteLink {
         Ok(found)
     }
 
-    /// Takes the write lock, which another process may hold.
-    pub fn begin(&mut self) -> Result<()> {
-        (self.changed_before, self.is_writing) = (self.connection.total_changes(), true);
-        self.connection.busy_timeout(Duration::ZERO)?;
-        let first =
-            self.connection.prepare_cached("BEGIN IMMEDIATE").and_then(|mut begin| begin.raw_execute());
-        self.connection.busy_timeout(STATEMENT_WAIT)?;
-        match first {
-            Err(busy) if busy.sqlite_error_code() == Some(ErrorCode::DatabaseBusy) => {
-                self.scan("BEGIN IMMEDIATE", &[]).map(drop)
-            }
-            first => Ok(first.map(drop)?),
-        }
+    pub fn begin_reading(&mut self) -> Result<()> {
+        let changed_before = self.connection.total_changes();
+        self.transaction = Some(Transaction { changed_before, has_asked_for_version: false });
+        if self.connection.is_autocommit() { self.run("BEGIN", &[]).map(drop) } else { Ok(()) }
     }
 
-    fn is_large(&self) -> bool {
-        self.connection.total_changes() - self.changed_before > MANY_ROWS
+    /// Takes the write lock, which another process may hold.
+    pub fn begin_writing(&mut self) -> Result<()> {
+        if !self.is_in_memory() {
+            self.connection.busy_timeout(Duration::ZERO)?;
+            let first =
+                self.connection.prepare_cached("BEGIN IMMEDIATE").and_then(|mut begin| begin.raw_execute());
+            self.connection.busy_timeout(STATEMENT_WAIT)?;
+            match first {
+                Err(busy) if busy.sqlite_error_code() == Some(ErrorCode::DatabaseBusy) => {
+                    drop(self.scan("BEGIN IMMEDIATE", &[])?)
+                }
+                first => drop(first?),
+            }
+        }
+        self.begin_reading()
+    }
+
+    /// How many rows the transaction has changed.
+    fn changed(&self) -> u64 {
+        self.transaction.as_ref().map_or(0, |it| self.connection.total_changes() - it.changed_before)
     }
 
     /// For a statement that takes as long as the transaction is large.
     fn control(&mut self, sql: &str) -> Result<()> {
-        if self.is_large() { self.scan(sql, &[]) } else { self.run(sql, &[]) }.map(drop)
+        if self.changed() > MANY_ROWS { self.scan(sql, &[]) } else { self.run(sql, &[]) }.map(drop)
+    }
+
+    pub fn savepoint(&mut self) -> Result<()> {
+        self.redo_log.iter_mut().for_each(RedoLog::note_savepoint);
+        self.run("SAVEPOINT step", &[]).map(drop)
+    }
+
+    pub fn end_savepoint(&mut self, keep: bool) -> Result<()> {
+        if !keep {
+            self.objects.clear();
+            self.control("ROLLBACK TO step")?;
+        }
+        self.run("RELEASE step", &[]).map(drop)
+    }
+
+    pub fn commit(&mut self) -> Result<()> {
+        let changed = self.changed();
+        match &mut self.redo_log {
+            Some(log) if log.accounts_for(changed) => log.commit(),
+            _ => self.commit_in_sqlite()?,
+        }
+        self.transaction = None;
+        Ok(())
     }
 
     /// Moving the other sessions wakes several threads, which is not worth it for a fast disk's flush.
-    pub fn commit(&mut self) -> Result<()> {
-        self.is_up_to_date = false;
+    fn commit_in_sqlite(&mut self) -> Result<()> {
         let commit = || {
             let started = Instant::now();
             self.run("COMMIT", &[]).map(|_| started.elapsed())
         };
-        let took = if self.commits_slowly || self.is_large() { aside(commit) } else { commit() }?;
-        (self.commits_slowly, self.is_writing) = (took > TURN, false);
+        let took = if self.commits_slowly || self.changed() > MANY_ROWS { aside(commit) } else { commit() }?;
+        self.commits_slowly = took > TURN;
+        self.redo_log.iter_mut().for_each(|log| *log = RedoLog::default());
         Ok(())
     }
 
-    /// Some failures, such as a full disk, have ended the transaction already.
     pub fn roll_back(&mut self) -> Result<()> {
-        self.is_up_to_date = false;
-        if std::mem::take(&mut self.is_writing) && self.connection.total_changes() != self.changed_before {
+        let changed = self.changed();
+        // Some failures, such as a full disk, have ended the transaction already.
+        let is_open = !self.connection.is_autocommit();
+        let stays_open = changed == 0 && self.redo_log.as_ref().is_some_and(|log| log.accounts_for(0));
+        if changed > 0 {
             self.objects.clear();
         }
-        if self.connection.is_autocommit() { Ok(()) } else { self.control("ROLLBACK") }
+        if is_open && !stays_open {
+            self.control("ROLLBACK")?;
+        }
+        self.transaction = None;
+        if is_open && stays_open { Ok(()) } else { self.redo() }
     }
 
-    pub fn roll_back_to_savepoint(&mut self) -> Result<()> {
-        self.objects.clear();
-        self.control("ROLLBACK TO step")
+    fn redo(&mut self) -> Result<()> {
+        let writes = self.redo_log.as_mut().map(RedoLog::take).unwrap_or_default();
+        if writes.is_empty() {
+            return Ok(());
+        }
+        self.run("BEGIN", &[])?;
+        writes.iter().try_for_each(|write| self.run(write.sql, &write.args).map(drop))?;
+        self.run("COMMIT", &[]).map(drop)
     }
 }

@@ -2,4 +2,5 @@
 
 pub mod link;
 pub mod object_cache;
+mod redo_log;
 pub mod source;

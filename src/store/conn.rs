@@ -77,11 +77,21 @@ impl Conn {
         self.end(false).await
     }
 
-    /// Waits until no other writer runs, and then runs `first`.
-    pub(super) async fn begin_exclusive(&mut self, first: &str) -> Result<Vec<Row>> {
-        on_either!(self, |session, link| session.begin_exclusive(link, first), {
-            link.begin_writing().and_then(|()| link.run(first, &[]))
+    /// Waits until no other writer runs, and then reads the counters with this query.
+    pub(super) async fn begin_exclusive(&mut self, counters: &str) -> Result<Vec<Row>> {
+        on_either!(self, |session, link| session.begin_exclusive(link, counters), {
+            link.begin_writing().and_then(|()| match &link.counters {
+                Some(row) => Ok(vec![row.clone()]),
+                None => link.run(counters, &[]),
+            })
         })
+    }
+
+    pub(super) fn in_memory(&mut self) -> Option<&mut SqliteLink> {
+        match &mut *self.link {
+            Driver::Sqlite(link) if link.is_in_memory() => Some(link),
+            _ => None,
+        }
     }
 
     pub(super) async fn begin_concurrent(

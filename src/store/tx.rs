@@ -51,7 +51,11 @@ pub(super) struct Spare {
 
 impl Conn {
     pub async fn counters(&mut self) -> Result<Counters> {
-        Counters::read(self.row(self.dialect(COUNTERS_AND_SEQUENCES, COUNTERS), Vec::new()).await?, None)
+        let row = match self.in_memory().and_then(|link| link.counters.clone()) {
+            None => self.row(self.dialect(COUNTERS_AND_SEQUENCES, COUNTERS), Vec::new()).await?,
+            kept => kept,
+        };
+        Counters::read(row, None)
     }
 }
 
@@ -70,6 +74,14 @@ impl Counters {
             sequences,
             spare: spare.filter(|it| it.revision == revision && it.id == last_object).map(|it| it.id),
         })
+    }
+
+    fn row(&self) -> Row {
+        let Self { clock, revision, last_object, last_message, last_change, sequences, .. } = *self;
+        let last = [last_object - sequences[0], last_message - sequences[1], last_change - sequences[2]];
+        let due = Value::Int(clock.next_due.map(Time::millis));
+        let first = [int(clock.offset), int(clock.reached.millis()), due, int(revision)];
+        Row(first.into_iter().chain(last.map(int)).collect())
     }
 
     /// It rises with each change to an object or a zone, and with a reset or an import.
@@ -142,29 +154,25 @@ impl Tx {
 
     /// Gives an id that is left over.
     pub(super) async fn finish(mut self, commit: bool) -> Result<Option<Spare>> {
-        if commit && self.dirty && self.counters != self.stored {
+        let are_changed = commit && self.dirty && self.counters != self.stored;
+        if are_changed && self.in_memory().is_none() {
             self.store_counters().await?;
         }
         self.conn.end(commit).await?;
+        if let Some(link) = self.conn.in_memory().filter(|_| are_changed) {
+            link.counters = Some(self.counters.row());
+        }
         Ok(if commit { self.counters } else { self.stored }.spare())
     }
 
     async fn store_counters(&mut self) -> Result<()> {
-        let Counters { clock, revision, last_object, last_message, last_change, sequences, .. } =
-            self.counters;
+        let clock = self.counters.clock;
         let (reached, due) = (clock.reached.millis(), Value::Int(clock.next_due.map(Time::millis)));
         let (sql, args) = if !self.is_concurrent() {
             let sql =
-                "UPDATE registry SET clock_reached = $1, next_due = $2, clock_offset = $3, revision = $4,
+                "UPDATE registry SET clock_offset = $1, clock_reached = $2, next_due = $3, revision = $4,
                 last_object = $5, last_message = $6, last_change = $7";
-            let last = [last_object - sequences[0], last_message - sequences[1], last_change - sequences[2]];
-            (
-                sql,
-                [int(reached), due, int(clock.offset), int(revision)]
-                    .into_iter()
-                    .chain(last.map(int))
-                    .collect(),
-            )
+            (sql, self.counters.row().0)
         } else if clock.next_due != self.stored.clock.next_due {
             let sql = "UPDATE registry SET clock_reached = greatest(clock_reached, $1), next_due = least(next_due, $2)";
             (sql, vec![int(reached), due])

@@ -34,6 +34,8 @@ pub(in crate::store) struct SqliteLink {
     data_version: Option<i64>,
     /// Only a store in memory has one.
     redo_log: Option<RedoLog>,
+    /// A store in memory keeps its `registry` row here, from the first change on.
+    pub counters: Option<Row>,
 }
 
 struct Transaction {
@@ -60,6 +62,7 @@ impl SqliteLink {
             objects: ObjectCache::default(),
             data_version: None,
             redo_log: is_in_memory.then(RedoLog::default),
+            counters: None,
         }
     }
 

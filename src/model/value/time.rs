@@ -68,7 +68,26 @@ impl Time {
 
 impl fmt::Display for Time {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.utc().to_rfc3339_opts(SecondsFormat::Millis, true))
+        // A change stores dozens of times, and chrono takes several times as long to write one.
+        let (date, millis) = (self.date(), (self.0 % DAY) as u32);
+        let mut text = *b"0000-00-00T00:00:00.000Z";
+        for (end, mut number) in [
+            (4, date.year_ce().1),
+            (7, date.month()),
+            (10, date.day()),
+            (13, millis / 3_600_000),
+            (16, millis / 60_000 % 60),
+            (19, millis / 1000 % 60),
+            (23, millis % 1000),
+        ] {
+            for digit in text[..end].iter_mut().rev() {
+                if number == 0 {
+                    break;
+                }
+                (*digit, number) = (b'0' + (number % 10) as u8, number / 10);
+            }
+        }
+        f.write_str(str::from_utf8(&text).map_err(|_| fmt::Error)?)
     }
 }
 
@@ -321,6 +340,13 @@ mod tests {
 
     fn at(text: &str) -> Time {
         text.parse().unwrap()
+    }
+
+    #[test]
+    fn a_time_is_written_as_chrono_writes_it() {
+        for millis in (0..Time::LAST).step_by(98_765_432_101).chain([1, DAY - 1, DAY, Time::LAST]) {
+            assert_eq!(Time(millis).to_string(), Time(millis).written(0, false));
+        }
     }
 
     #[test]

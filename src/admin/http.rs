@@ -1,6 +1,6 @@
 //! From a table of routes to a router: the token, limits on requests, and the routes outside the table.
 
-use std::{collections::BTreeMap, sync::Arc};
+use std::{collections::BTreeMap, panic::AssertUnwindSafe, sync::Arc};
 
 use axum::{
     Router,
@@ -9,6 +9,7 @@ use axum::{
     response::{IntoResponse, Response},
     routing::{MethodFilter, MethodRouter, get, post},
 };
+use futures_util::FutureExt;
 use ring::digest::{Context, SHA256};
 use serde_json::json;
 use tokio_util::task::TaskTracker;
@@ -25,6 +26,7 @@ use super::{
 use crate::{
     model::{limits::Limits, value::key::Kind},
     registry::Idempotency,
+    store::Unstoppable,
 };
 
 /// All that is served under one base URL.
@@ -33,7 +35,7 @@ pub struct Api {
     pub routes: Vec<Arc<Route>>,
     pub access: Arc<Access>,
     pub limits: Limits,
-    /// Where the calls run, so that a stop can wait for them.
+    /// It counts the calls that run, so that a stop can wait for them.
     pub tasks: TaskTracker,
 }
 
@@ -74,8 +76,8 @@ async fn handle(api: Arc<Api>, route: Arc<Route>, request: Request) -> Response 
         Ok(call) => {
             let (backend, route) = (api.backend.clone(), route.clone());
             let _while_asked = call.abandoned.clone().drop_guard();
-            // In a task of its own, the work is finished even if the client goes away.
-            match api.tasks.spawn(async move { backend.answer(&route, call).await }).await {
+            let work = AssertUnwindSafe(async move { backend.answer(&route, call).await }).catch_unwind();
+            match Unstoppable::new(api.tasks.track_future(work)).await {
                 Ok(response) => return response,
                 Err(_) => Problem::panicked(),
             }

@@ -2,9 +2,7 @@
 
 use std::{
     collections::HashMap,
-    pin::Pin,
     sync::{Arc, Mutex},
-    task::{Context, Poll, ready},
     time::Duration,
 };
 
@@ -14,6 +12,7 @@ use super::{
     postgres::source::EVICT_STALLED,
     prefetch::Prefetch,
     tx::Tx,
+    unstoppable::Unstoppable,
     writers::{Concurrent, Work, Writers},
 };
 use crate::model::value::text::ClientId;
@@ -24,28 +23,6 @@ pub struct Store {
     pub(super) writers: Arc<Writers>,
     /// How often messages have been sent, by id, until that has been stored.
     pub(super) deliveries: Mutex<HashMap<i64, (ClientId, i64)>>,
-}
-
-/// Runs in the task that awaits it, and in one of its own if that task drops it.
-struct Unstoppable<T: Send + 'static>(Option<Work<'static, T>>);
-
-impl<T: Send> Future for Unstoppable<T> {
-    type Output = T;
-
-    fn poll(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<T> {
-        let Some(work) = &mut self.0 else { return Poll::Pending };
-        let value = ready!(work.as_mut().poll(context));
-        self.0 = None;
-        Poll::Ready(value)
-    }
-}
-
-impl<T: Send> Drop for Unstoppable<T> {
-    fn drop(&mut self) {
-        if let (Some(work), Ok(runtime)) = (self.0.take(), tokio::runtime::Handle::try_current()) {
-            runtime.spawn(work);
-        }
-    }
 }
 
 impl Store {
@@ -63,7 +40,7 @@ impl Store {
         E: From<StoreError> + Send + 'static,
     {
         let writers = self.writers.clone();
-        Unstoppable(Some(Box::pin(async move { writers.exclusive(work).await }))).await?
+        Unstoppable::new(async move { writers.exclusive(work).await }).await?
     }
 
     /// As `write`, but concurrently with other writers where the store can do that. `work` may then be undone and
@@ -76,7 +53,7 @@ impl Store {
     {
         if self.has_concurrent_writers() {
             let (writers, work) = (self.writers.clone(), work.clone());
-            let run = Unstoppable(Some(Box::pin(async move { writers.concurrent(prefetch, work).await })));
+            let run = Unstoppable::new(async move { writers.concurrent(prefetch, work).await });
             if let Concurrent::Done(outcome) = run.await? {
                 return outcome;
             }

@@ -18,6 +18,7 @@ mod sqlite;
 mod statement;
 mod tables;
 mod tx;
+mod unstoppable;
 mod value;
 mod writers;
 
@@ -33,5 +34,6 @@ pub use self::{
         schedule::{Due, DueKind},
     },
     tx::{Counters, Tx},
+    unstoppable::Unstoppable,
     writers::Work,
 };

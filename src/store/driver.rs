@@ -15,9 +15,10 @@ pub(super) enum Source {
     Sqlite(Sqlite),
 }
 
+/// Every future that holds a connection has room for this, so it is kept small.
 pub(super) enum Driver {
-    Postgres(PostgresLink),
-    Sqlite(SqliteLink),
+    Postgres(Box<PostgresLink>),
+    Sqlite(Box<SqliteLink>),
     /// Its user left it in an unknown state.
     Closed,
 }
@@ -28,9 +29,9 @@ impl managed::Manager for Source {
 
     async fn create(&self) -> Result<Driver> {
         Ok(match self {
-            Self::Sqlite(sqlite) => Driver::Sqlite(sqlite.connect()?),
+            Self::Sqlite(sqlite) => Driver::Sqlite(sqlite.connect()?.into()),
             Self::Postgres(postgres) => {
-                Driver::Postgres(PostgresLink::new(Box::pin(postgres.connect()).await?))
+                Driver::Postgres(PostgresLink::new(Box::pin(postgres.connect()).await?).into())
             }
         })
     }

@@ -95,7 +95,7 @@ pub async fn on_change<T: Data>(
         }
         let [before, after] = [before, after].map(|it| it.map(|object| View::of(object, &policy)));
         let mut variables =
-            flow.variables(before, after, notice.parts().map(|part| part.source).collect()).await?;
+            Box::pin(flow.variables(before, after, notice.parts().map(|part| part.source).collect())).await?;
         for addressee in addressees {
             variables.set("client", addressee);
             let Some(message) = fill_in(flow, notice, &mut variables)? else { continue };

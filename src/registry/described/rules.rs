@@ -75,7 +75,7 @@ pub async fn on_change<T: Data>(
     let Some(Running { verb, period, .. }) = flow.described.running.take_if(is_its) else { return Ok(()) };
     let Some(needs) = needs(&flow.policy.description, T::KIND, verb) else { return Ok(()) };
     let [before, after] = [before, after].map(|it| it.map(|object| View::of(object, &flow.policy)));
-    let mut variables = flow.variables(before, after, needs).await?;
+    let mut variables = Box::pin(flow.variables(before, after, needs)).await?;
     variables.set("months", period.map(Period::months));
     refuse(&flow.policy.description, T::KIND, verb, &variables)?;
     flow.response_extensions.set(Answered { kind: T::KIND, verb, variables });

@@ -117,7 +117,7 @@ impl Flow<'_> {
 pub async fn on_snapshot<T: Data>(flow: &mut Flow<'_>, object: &Object<T>, info: &mut Info) -> Result<()> {
     if flow.policy.description.sections(T::KIND).next().is_some() {
         let scope = Scope { policy: &flow.policy, now: flow.now, client: None, needs: Needs::default() };
-        info.fields = scope.complete(flow.tx, View::of(object, &flow.policy)).await?.info.fields;
+        info.fields = Box::pin(scope.complete(flow.tx, View::of(object, &flow.policy))).await?.info.fields;
     }
     Ok(())
 }

@@ -35,7 +35,7 @@ pub async fn hold_command(flow: &mut Flow<'_>, command: Command) -> Result<Contr
         _ => None,
     };
     Ok(match review {
-        Some(review) => ControlFlow::Break(flow.hold(review, command).await?),
+        Some(review) => ControlFlow::Break(Box::pin(flow.hold(review, command)).await?),
         None => ControlFlow::Continue(command),
     })
 }

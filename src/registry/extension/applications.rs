@@ -128,7 +128,7 @@ pub async fn change(flow: &mut Flow<'_>, command: &Command) -> Result<Option<Out
     require_open(&application)?;
     if let Command::UpdateDomain(_, update) = command {
         let linked = application.links();
-        application.domain = flow.edit_domain(&application.domain, update.clone(), true).await?;
+        application.domain = Box::pin(flow.edit_domain(&application.domain, update.clone(), true)).await?;
         application.domain.updated_by = Some(flow.acting_id().clone());
         application.domain.updated_at = Some(flow.now);
         application_links::save(flow, &application, &linked).await?;

@@ -45,7 +45,7 @@ impl Flow<'_> {
         });
         // RFC 5731 §2.3 forbids a lock's statuses beside pendingUpdate and pendingTransfer.
         if object.pending() == Some(Status::PendingUpdate) {
-            object = self.cancel_review(object).await?;
+            object = Box::pin(self.cancel_review(object)).await?;
         }
         let before = self.cancel_pending_transfer(object).await?;
         let mut locked = before.clone();

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use rusqlite::Connection;
+use rusqlite::{Connection, config::DbConfig};
 
 use super::link::SqliteLink;
 use crate::store::{
@@ -48,6 +48,8 @@ impl Sqlite {
                 connection
             }
         };
+        // Otherwise SQLite compiles a statement anew for each set of values that could bear on its plan.
+        connection.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_QPSG, true)?;
         connection.set_prepared_statement_cache_capacity(PREPARED_STATEMENTS);
         Ok(connection)
     }
@@ -56,6 +58,17 @@ impl Sqlite {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_statement_is_compiled_once_whatever_its_values() {
+        let connection = Sqlite::Memory.open().unwrap();
+        let mut statement =
+            connection.prepare("SELECT id FROM messages WHERE registrar = $1 ORDER BY id LIMIT $2").unwrap();
+        for values in [("ClientX", 1), ("ClientY", 2)] {
+            assert_eq!(statement.exists(values), Ok(false));
+        }
+        assert_eq!(statement.get_status(rusqlite::StatementStatus::RePrepare), 0);
+    }
 
     /// No client can see these settings, short of cutting the power.
     #[test]

@@ -6,9 +6,10 @@
 
 use crate::store::statement::Write;
 
-/// This many take a millisecond or two to run again.
-const MAX_WRITES: usize = 256;
-const MAX_BYTES: usize = 64 << 10;
+/// This many take a few milliseconds to run again. With fewer, a large store would feel its commits, since
+/// one can walk through all pages.
+const MAX_WRITES: usize = 1024;
+const MAX_BYTES: usize = 256 << 10;
 
 #[derive(Default)]
 pub(super) struct RedoLog {

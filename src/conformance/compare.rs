@@ -22,7 +22,7 @@ const TEXT_KEYS: [&str; 8] = ["s", "status", "value", "text", "#text", "_", "con
 
 pub fn text(value: &Value) -> String {
     match value {
-        Value::String(text) => collapse(text),
+        Value::String(text) => collapse(text).into_owned(),
         Value::Object(parts) => match TEXT_KEYS.iter().find_map(|key| parts.get(*key)) {
             Some(inner) => text(inner),
             None => value.to_string(),

@@ -57,7 +57,7 @@ fn reshape(parent: &mut Element, dialect: &Dialect) {
             }
             "exDate" if dialect.expiry_day_end.is_some() => {
                 if let Ok(time) = child.text.parse() {
-                    child.text = dialect.expiry(time).to_string();
+                    child.text = dialect.expiry(time).to_string().into();
                 }
             }
             "reason" if dialect.check_reason_lang => child.attrs.push(("lang".into(), "en".into())),
@@ -114,7 +114,7 @@ pub fn apply(parent: &mut Element, dialect: &Dialect) {
             }
             name if moves_times && (name.ends_with("Date") || name == "date") => {
                 if let Ok(time) = child.token().parse() {
-                    child.text = dialect.time(time);
+                    child.text = dialect.time(time).into();
                 }
             }
             "extValue" if is_refusal => {}

@@ -38,13 +38,13 @@ fn complete_names(element: &mut Element, policy: &Policy) {
             .as_ref()
             .filter(|_| element.is(&DOMAIN, "name") && !element.text.contains('.'))
         {
-            element.text = format!("{}.{zone}", element.token());
+            element.text = format!("{}.{zone}", element.token()).into();
         }
         if policy.dialect.unicode_names
             && !element.text.is_ascii()
             && let Ok(name) = DomainName::forgiving(&element.text)
         {
-            element.text = name.to_string();
+            element.text = name.to_string().into();
         }
     }
     element.children.iter_mut().for_each(|child| complete_names(child, policy));

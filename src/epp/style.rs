@@ -28,16 +28,16 @@ fn restyle(element: &mut Element, styles: &Styles, minimal: bool) {
     }
     for (name, value) in &mut element.attrs {
         if styles.has(Style::WordBooleans) && matches!(&**name, "avail" | "paResult" | "exists" | "flag") {
-            *value = (value == "1").to_string();
+            *value = (value == "1").to_string().into();
         }
     }
     if (element.name.ends_with("Date") || element.name == "date")
         && let Some((whole, fraction)) = element.text.split_once('.')
     {
         if styles.has(Style::NoFractions) {
-            element.text = format!("{whole}Z");
+            element.text = format!("{whole}Z").into();
         } else if styles.has(Style::LongFractions) {
-            element.text = format!("{whole}.{}000Z", fraction.trim_end_matches('Z'));
+            element.text = format!("{whole}.{}000Z", fraction.trim_end_matches('Z')).into();
         }
     }
     // `who` keeps its white space, so padding counts towards its limit of 255.

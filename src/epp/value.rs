@@ -2,11 +2,13 @@
 
 use std::{fmt::Display, str::FromStr};
 
+use compact_str::ToCompactString;
+
 use super::xml::Element;
 use crate::model::value::{
     complaint::names_a_secret,
     refusal::{Code, Refusal, Rule},
-    text::{Excerpt, is_xml_space},
+    text::{Excerpt, collapse, is_xml_space},
     time::Time,
 };
 
@@ -52,13 +54,13 @@ impl Element {
     fn quoted(&self) -> Self {
         let mut copy = self.bare();
         let shown = |text: &str| match text.chars().nth(MAX_QUOTED) {
-            Some(_) => Excerpt(text).to_string(),
-            None => text.to_owned(),
+            Some(_) => Excerpt(text).to_compact_string(),
+            None => text.into(),
         };
         if !self.is_secret() {
             let plain = self.attrs.iter().filter(|(name, _)| !name.contains(':') && !names_a_secret(name));
             copy.attrs = plain.map(|(name, value)| (name.clone(), shown(value))).collect();
-            copy.text = if self.children.is_empty() { shown(&self.token()) } else { String::new() };
+            copy.text = if self.children.is_empty() { shown(&self.token()) } else { "".into() };
         }
         copy
     }
@@ -98,7 +100,7 @@ impl Element {
 
     /// The text as a `token`.
     pub fn value<T: FromStr<Err: Display>>(&self) -> Result<T> {
-        self.convert(&self.token())
+        self.convert(&collapse(&self.text))
     }
 
     /// The text as a `normalizedString`, trimmed.

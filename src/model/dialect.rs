@@ -189,7 +189,7 @@ impl Dialect {
         if self.result_texts.is_empty() {
             return None;
         }
-        let find = |key: String| self.result_texts.get(&ResultKey(key));
+        let find = |key: String| self.result_texts.get(&ResultKey(key.into()));
         command()
             .and_then(|command| find(format!("{command} {}", code.number())))
             .or_else(|| find(code.number().to_string()))

@@ -28,7 +28,7 @@ checked_text!(
 
 impl Fingerprint {
     pub fn of(der: &[u8]) -> Self {
-        Self(hex::encode(ring::digest::digest(&ring::digest::SHA256, der)))
+        Self(hex::encode(ring::digest::digest(&ring::digest::SHA256, der)).into())
     }
 }
 

@@ -64,9 +64,9 @@ fn put(parent: &mut Element, path: &Path, text: String) {
     match (append(parent, path), &path.attribute) {
         (element, Some(name)) => {
             element.attrs.retain(|(held, _)| held != name);
-            element.attrs.push((name.clone().into(), text));
+            element.attrs.push((name.into(), text.into()));
         }
-        (element, None) => element.text = text,
+        (element, None) => element.text = text.into(),
     }
 }
 
@@ -123,8 +123,8 @@ fn domain_part(parent: &mut Element, path: &Path, part: DomainPart, domain: &Dom
         DomainPart::Contacts => {
             for contact in domain.contacts.iter().filter(|it| !it.role.is_standard()) {
                 let element = append(parent, path);
-                element.text = contact.id.to_string();
-                element.attrs.push(("type".into(), contact.role.to_string()));
+                element.text = (*contact.id).into();
+                element.attrs.push(("type".into(), (*contact.role).into()));
             }
         }
         DomainPart::Ns => {}

@@ -139,7 +139,8 @@ impl<'a> Reader<'a> {
 
     fn entry(&mut self, element: &'a Element, field: &Field, key: &Path) -> Result<(String, Value)> {
         let holder = self.find(element, &key.elements, 1).pop();
-        let name = holder.and_then(|it| self.text(it, key.attribute.as_deref())).map(collapse);
+        let name =
+            holder.and_then(|it| self.text(it, key.attribute.as_deref())).map(|it| collapse(it).into_owned());
         let name = name
             .filter(|it| !it.is_empty())
             .ok_or_else(|| element.reject(Code::Missing, format_args!("lacks {key}")))?;

@@ -54,7 +54,7 @@ impl Simple {
         match self {
             Self::Line(min, max) => within(min, max, text),
             Self::Token(min, max) => within(min, max, &collapse(text)),
-            Self::OneOf(values) if values.contains(&collapse(text).as_str()) => Ok(()),
+            Self::OneOf(values) if values.contains(&&*collapse(text)) => Ok(()),
             Self::OneOf(values) => Err(format!("one of {}", values.join(", "))),
             Self::Integer(min, max)
                 if collapse(text).parse().is_ok_and(|n: i64| (min..=max).contains(&n)) =>

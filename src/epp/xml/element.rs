@@ -1,32 +1,37 @@
 //! An element, and how to build and search a tree of them.
 
-use std::borrow::Cow;
+use std::fmt::Display;
+
+use compact_str::{CompactString, ToCompactString};
 
 use super::namespace::Ns;
-use crate::model::value::{complaint::names_a_secret, text::collapse};
+use crate::model::value::{
+    complaint::names_a_secret,
+    text::{collapse, is_xml_space},
+};
 
 impl Ns {
     pub fn element(&self, name: &'static str) -> Element {
         Element {
             ns: self.clone(),
-            name: name.into(),
+            name: CompactString::const_new(name),
             attrs: Vec::new(),
-            text: String::new(),
+            text: CompactString::default(),
             children: Vec::new(),
         }
     }
 
     /// As [`Self::element`], for a name that the configuration gives.
     pub fn named(&self, name: &str) -> Element {
-        Element { name: name.to_owned().into(), ..self.element("") }
+        Element { name: name.into(), ..self.element("") }
     }
 
-    pub fn leaf(&self, name: &'static str, text: impl ToString) -> Element {
-        Element { text: text.to_string(), ..self.element(name) }
+    pub fn leaf(&self, name: &'static str, text: impl Display) -> Element {
+        Element { text: text.to_compact_string(), ..self.element(name) }
     }
 
     /// An element for each value, of which an `Option` has one or none.
-    pub fn leaves<T: ToString>(
+    pub fn leaves<T: Display>(
         &self,
         name: &'static str,
         values: impl IntoIterator<Item = T>,
@@ -38,26 +43,26 @@ impl Ns {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Element {
     pub ns: Ns,
-    pub name: Cow<'static, str>,
+    pub name: CompactString,
     /// An attribute in a namespace keeps its prefix.
-    pub attrs: Vec<(Cow<'static, str>, String)>,
+    pub attrs: Vec<(CompactString, CompactString)>,
     /// All the text directly inside, joined.
-    pub text: String,
+    pub text: CompactString,
     pub children: Vec<Element>,
 }
 
 impl Element {
     /// A whole document that is known to be well-formed, and is written as it is.
     pub fn verbatim(document: String) -> Self {
-        Ns::Epp.leaf("", document)
+        Self { text: document.into(), ..Ns::Epp.element("") }
     }
 
-    pub fn attr(mut self, name: &'static str, value: impl ToString) -> Self {
-        self.attrs.push((name.into(), value.to_string()));
+    pub fn attr(mut self, name: &'static str, value: impl Display) -> Self {
+        self.attrs.push((CompactString::const_new(name), value.to_compact_string()));
         self
     }
 
-    pub fn maybe_attr(self, name: &'static str, value: Option<impl ToString>) -> Self {
+    pub fn maybe_attr(self, name: &'static str, value: Option<impl Display>) -> Self {
         value.into_iter().fold(self, |element, value| element.attr(name, value))
     }
 
@@ -100,12 +105,12 @@ impl Element {
 
     /// The text as a schema `token`.
     pub fn token(&self) -> String {
-        collapse(&self.text)
+        collapse(&self.text).into_owned()
     }
 
     /// An attribute as a schema `token`.
     pub fn attribute(&self, name: &str) -> Option<String> {
-        self.attrs.iter().find(|(key, _)| key == name).map(|(_, value)| collapse(value))
+        self.attrs.iter().find(|(key, _)| key == name).map(|(_, value)| collapse(value).into_owned())
     }
 
     pub fn is_secret(&self) -> bool {
@@ -114,6 +119,6 @@ impl Element {
     }
 
     pub fn is_blank(&self) -> bool {
-        self.children.is_empty() && self.token().is_empty()
+        self.children.is_empty() && self.text.chars().all(is_xml_space)
     }
 }

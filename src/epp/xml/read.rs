@@ -1,6 +1,7 @@
 //! Parsing a frame into a tree, within limits. quick-xml finds the pieces; what it leaves to its
 //! caller (names, characters, namespaces, one root) is checked here.
 
+use compact_str::CompactString;
 use quick_xml::{
     Reader, XmlVersion,
     escape::resolve_xml_entity,
@@ -15,6 +16,7 @@ use crate::model::value::text::{Excerpt, all_bytes, is_xml_char, is_xml_space};
 
 const MAX_ELEMENTS: usize = 10_000;
 const MAX_ATTRIBUTES: usize = 64;
+const USUAL_DEPTH: usize = 7;
 const XML: &str = "http://www.w3.org/XML/1998/namespace";
 pub const XSI: &str = "http://www.w3.org/2001/XMLSchema-instance";
 
@@ -43,7 +45,7 @@ fn read(text: &str, max_depth: usize, known: Known, needs_declarations: bool) ->
         line: 1 + text.bytes().take(at).filter(|byte| *byte == b'\n').count(),
         why,
     };
-    if !all_bytes(text, |byte| matches!(byte, b' '..=b'~' | b'\t' | b'\n' | b'\r'))
+    if !is_xml_text(text)
         && let Some((at, c)) = text.char_indices().find(|(_, c)| !is_xml_char(*c))
     {
         return Err(malformed(at, format!("U+{:04X} is not an XML character", u32::from(c))));
@@ -54,7 +56,7 @@ fn read(text: &str, max_depth: usize, known: Known, needs_declarations: bool) ->
         max_depth,
         known,
         needs_declarations,
-        open: Vec::new(),
+        open: Vec::with_capacity(USUAL_DEPTH),
         bindings: Vec::new(),
         root: None,
         elements: 0,
@@ -75,6 +77,11 @@ fn read(text: &str, max_depth: usize, known: Known, needs_declarations: bool) ->
         };
         step.map_err(|why| malformed(at, tree.open_secret().map_or(why, discreet)))?;
     }
+}
+
+fn is_xml_text(text: &str) -> bool {
+    all_bytes(text, |byte| matches!(byte, b' '..=b'~' | b'\t' | b'\n' | b'\r'))
+        || text.chars().all(is_xml_char)
 }
 
 fn describe(error: &quick_xml::Error) -> String {
@@ -98,7 +105,7 @@ struct Tree {
     max_depth: usize,
     /// Each open element, with the number of bindings that were in scope before it.
     open: Vec<(Element, usize)>,
-    bindings: Vec<(String, Ns)>,
+    bindings: Vec<(CompactString, Ns)>,
     root: Option<Element>,
     elements: usize,
 }
@@ -119,7 +126,9 @@ impl Tree {
             }
             Event::Text(text) => match text.xml10_content() {
                 text if self.open.is_empty() && text.chars().all(is_xml_space) => Ok(()),
-                text if text.contains("]]>") => Err("]]> must be written ]]&gt; in text".into()),
+                text if text.contains('>') && text.contains("]]>") => {
+                    Err("]]> must be written ]]&gt; in text".into())
+                }
                 text => self.text(&text),
             },
             Event::CData(data) => self.text(&data.xml10_content()),
@@ -161,7 +170,7 @@ impl Tree {
         let scope = self.bindings.len();
         let attrs = self.attributes(tag).map_err(|why| format!("in <{}>, {why}", Excerpt(qualified)))?;
         let (prefix, name) = qualified.split_once(':').unwrap_or(("", qualified));
-        let mut element = Element { name: name.to_owned().into(), ..self.resolve(prefix)?.element("") };
+        let mut element = self.resolve(prefix)?.named(name);
         for (name, value) in attrs {
             let is_hint = match name.split_once(':') {
                 Some((prefix, _)) if element.is_secret() && self.resolve(prefix).is_err() => {
@@ -177,7 +186,7 @@ impl Tree {
                 None => false,
             };
             if !is_hint {
-                element.attrs.push((name.into(), value));
+                element.attrs.push((name, value));
             }
         }
         self.open.push((element, scope));
@@ -185,8 +194,11 @@ impl Tree {
     }
 
     /// Takes in the namespace declarations, and gives the other attributes.
-    fn attributes(&mut self, tag: &BytesStart<'_>) -> Result<Vec<(String, String)>, String> {
+    fn attributes(&mut self, tag: &BytesStart<'_>) -> Result<Vec<(CompactString, CompactString)>, String> {
         let mut attrs = Vec::new();
+        if tag.attributes_raw().is_empty() {
+            return Ok(attrs);
+        }
         for (count, attribute) in tag.attributes().enumerate() {
             let attribute =
                 attribute.map_err(|_| "an attribute is repeated, or is not of the form name=\"value\"")?;
@@ -196,7 +208,7 @@ impl Tree {
             }
             let value = attribute.normalized_value(XmlVersion::Implicit1_0).ok();
             let value = value.filter(|value| {
-                is_qualified_name(name) && !attribute.value.contains('<') && value.chars().all(is_xml_char)
+                is_qualified_name(name) && !attribute.value.contains('<') && is_xml_text(value)
             });
             let value = value.ok_or("an attribute has a bad name, or a bare < or & in its value")?;
             match name.strip_prefix("xmlns:") {
@@ -204,9 +216,9 @@ impl Tree {
                 Some(prefix) if prefix == "xmlns" || (prefix == "xml") != (value == XML) => {
                     return Err("a reserved prefix or namespace is bound anew".into());
                 }
-                Some(prefix) => self.bindings.push((prefix.to_owned(), self.namespace(&value))),
-                None if name == "xmlns" => self.bindings.push((String::new(), self.namespace(&value))),
-                None => attrs.push((name.to_owned(), value.into_owned())),
+                Some(prefix) => self.bindings.push((prefix.into(), self.namespace(&value))),
+                None if name == "xmlns" => self.bindings.push(("".into(), self.namespace(&value))),
+                None => attrs.push((name.into(), value.into())),
             }
         }
         if attributes_are_spaced(tag.attributes_raw()) {
@@ -279,17 +291,16 @@ fn resolve(reference: &BytesRef<'_>) -> Result<String, String> {
     }
 }
 
-fn attributes_are_spaced(raw: &str) -> bool {
-    let (mut quote, mut just_closed) = (None, false);
-    raw.chars().all(|c| {
-        let fits = !std::mem::take(&mut just_closed) || is_xml_space(c);
-        match quote {
-            Some(open) if open == c => (quote, just_closed) = (None, true),
-            None if matches!(c, '"' | '\'') => quote = Some(c),
-            _ => {}
+fn attributes_are_spaced(mut raw: &str) -> bool {
+    while let Some(open) = memchr::memchr2(b'"', b'\'', raw.as_bytes())
+        && let Some(length) = memchr::memchr(raw.as_bytes()[open], &raw.as_bytes()[open + 1..])
+    {
+        raw = &raw[open + length + 2..];
+        if raw.starts_with(|c| !is_xml_space(c)) {
+            return false;
         }
-        fits
-    })
+    }
+    true
 }
 
 /// `QName` of Namespaces in XML, with the characters of XML 1.0 §2.3.
@@ -304,5 +315,8 @@ fn is_qualified_name(name: &str) -> bool {
         starts(c)
             || matches!(c, '-' | '.' | '0'..='9' | '\u{B7}' | '\u{300}'..='\u{36F}' | '\u{203F}'..='\u{2040}')
     };
-    name.splitn(2, ':').all(|part| part.starts_with(starts) && part.chars().all(continues))
+    // Most names in EPP are letters alone.
+    let is_letters = |part: &[u8]| !part.is_empty() && part.iter().all(u8::is_ascii_alphabetic);
+    name.as_bytes().splitn(2, |byte| *byte == b':').all(is_letters)
+        || name.splitn(2, ':').all(|part| part.starts_with(starts) && part.chars().all(continues))
 }

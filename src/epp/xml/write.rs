@@ -14,7 +14,7 @@ const FILLER: &str = "\n<!-- This response is long on purpose, to span many read
 /// With no styles, the result is compact and has the conventional prefixes.
 pub fn write(root: &Element, styles: &Styles) -> String {
     if root.name.is_empty() {
-        return root.text.clone();
+        return root.text.to_string();
     }
     let mut writer = Writer { out: String::with_capacity(1024), styles, scope: Vec::new() };
     writer.out.extend(styles.has(Style::ByteOrderMark).then_some('\u{FEFF}'));
@@ -126,8 +126,10 @@ impl<'a> Writer<'a> {
     }
 
     fn name(&mut self, prefix: &str, name: &str) {
-        self.out.push_str(prefix);
-        self.out.extend((!prefix.is_empty()).then_some(':'));
+        if !prefix.is_empty() {
+            self.out.push_str(prefix);
+            self.out.push(':');
+        }
         self.out.push_str(name);
     }
 

@@ -106,7 +106,7 @@ impl Reader<'_> {
                 }
             }
             (ListKind::Claims, _, Some(key)) => {
-                text::token(key, 1, 255).map_err(|why| ("lookup-key", why.0))?
+                text::token(key, 1, 255).map_err(|why| ("lookup-key", why.0))?.into()
             }
             _ => String::new(),
         };

@@ -225,7 +225,7 @@ impl Field {
             (text::collapse(text), |what: &str| Misfit::new(Code::ValueSyntax, format!("must be {what}")));
         if text.is_empty() {
             return Ok(Value::Null);
-        } else if !self.one_of.is_empty() && !self.one_of.contains(&text) {
+        } else if !self.one_of.is_empty() && self.one_of.iter().all(|it| *it != text) {
             return Err(Misfit::new(Code::Policy, format!("must be one of {}", self.one_of.join(", "))));
         }
         let text = text::token(&text, self.min_length.max(1), self.max_length.unwrap_or(MAX_LENGTH))
@@ -234,7 +234,7 @@ impl Field {
             return Err(Misfit::new(Code::ValueSyntax, format!("must match {}", pattern.source)));
         }
         Ok(match self.of {
-            FieldType::Text => text.into(),
+            FieldType::Text => text.as_str().into(),
             FieldType::Flag | FieldType::Marker => match &*text {
                 "1" | "true" => true.into(),
                 "0" | "false" => false.into(),

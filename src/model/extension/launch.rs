@@ -46,7 +46,7 @@ checked_text!(ApplicationId, |text| text::token(text, 1, 64));
 
 impl ApplicationId {
     pub fn numbered(number: i64) -> Self {
-        Self(format!("app-{number}"))
+        Self(format!("app-{number}").into())
     }
 }
 

@@ -18,7 +18,7 @@ checked_text!(MaintenanceId, |text| text::token(text, 1, 64));
 
 impl MaintenanceId {
     pub fn generate() -> Self {
-        Self(uuid::Uuid::now_v7().to_string())
+        Self(uuid::Uuid::now_v7().to_string().into())
     }
 }
 

@@ -33,7 +33,7 @@ impl FromStr for Token {
     type Err = Invalid;
 
     fn from_str(text: &str) -> Result<Self, Invalid> {
-        text::token(text, 1, 4096).map(Self)
+        text::token(text, 1, 4096).map(|token| Self(token.into()))
     }
 }
 

@@ -35,7 +35,9 @@ impl FromStr for Password {
 
     fn from_str(text: &str) -> Result<Self, Invalid> {
         // The reason names the limit that holds at most registries.
-        text::token(text, 6, 16).or_else(|why| text::token(text, 6, 128).map_err(|_| why)).map(Self)
+        text::token(text, 6, 16)
+            .or_else(|why| text::token(text, 6, 128).map_err(|_| why))
+            .map(|text| Self(text.into()))
     }
 }
 
@@ -93,7 +95,7 @@ impl FromStr for AuthInfo {
     type Err = Invalid;
 
     fn from_str(text: &str) -> Result<Self, Invalid> {
-        text::line(text, 1, 255).map(Self::Plain)
+        text::line(text, 1, 255).map(|text| Self::Plain(text.into()))
     }
 }
 

@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use compact_str::CompactString;
+
 use super::{
     idn,
     refusal::{Code, Refusal},
@@ -18,7 +20,7 @@ checked_text!(
     /// A zone that names are registered directly under. The root is `.`.
     Zone,
     |text| match text {
-        "." => Ok(text.to_owned()),
+        "." => Ok(text.into()),
         _ => name(text),
     },
     Zone::forgiving
@@ -37,7 +39,7 @@ impl std::str::FromStr for TypedName {
     }
 }
 
-fn name(text: &str) -> Result<String, Invalid> {
+fn name(text: &str) -> Result<CompactString, Invalid> {
     if !text.is_ascii() {
         return Err(Invalid::new("must be ASCII: write an internationalized label as its A-label (xn--)"));
     }
@@ -47,7 +49,8 @@ fn name(text: &str) -> Result<String, Invalid> {
     if !(1..=253).contains(&text.len()) {
         return Err(Invalid::new("must be 1 to 253 characters long"));
     }
-    let name = text.to_ascii_lowercase();
+    let mut name = CompactString::from(text);
+    name.make_ascii_lowercase();
     name.split('.').try_for_each(label)?;
     let last = name.rsplit('.').next().unwrap_or_default();
     if last.bytes().all(|b| b.is_ascii_digit()) {
@@ -103,7 +106,7 @@ impl Zone {
 impl DomainName {
     /// The zone that the name would be registered in.
     pub fn parent(&self) -> Zone {
-        Zone(self.split_once('.').map_or(".", |(_, parent)| parent).to_owned())
+        Zone(self.split_once('.').map_or(".", |(_, parent)| parent).into())
     }
 
     /// The rules of IDNA2008 that parsing leaves out. They are for new names, since a store may hold
@@ -160,11 +163,11 @@ impl DomainName {
     /// The registrable name, one label below `zone`, that this name is or lies below.
     pub fn registrable_in(&self, zone: &Zone) -> Option<Self> {
         let above = match &**zone {
-            "." => &self.0,
+            "." => self.0.as_str(),
             zone => self.strip_suffix(zone)?.strip_suffix('.')?,
         };
         let start = above.rfind('.').map_or(0, |dot| dot + 1);
-        self.get(start..).map(|name| Self(name.to_owned()))
+        self.get(start..).map(|name| Self(name.into()))
     }
 
     /// RFC 5890 §2.3.1 keeps labels with hyphens in the third and fourth place for A-labels.

@@ -88,6 +88,6 @@ impl RoidPatterns {
             local = local.replace("{name}", &name).replace("{NAME}", &name.to_ascii_uppercase());
         }
         local.truncate(80);
-        Roid(format!("{local}-{suffix}"))
+        Roid(format!("{local}-{suffix}").into())
     }
 }

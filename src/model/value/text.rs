@@ -1,7 +1,8 @@
 //! Text values that cannot hold what the EPP schemas forbid.
 
-use std::fmt;
+use std::{borrow::Cow, fmt};
 
+use compact_str::CompactString;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -32,21 +33,21 @@ macro_rules! checked_text {
             Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize,
             schemars::JsonSchema,
         )]
-        #[serde(try_from = "String")]
-        #[schemars(inline)]
-        pub struct $name(String);
+        #[serde(try_from = "compact_str::CompactString")]
+        #[schemars(inline, !try_from)]
+        pub struct $name(#[schemars(with = "String")] compact_str::CompactString);
 
         impl std::str::FromStr for $name {
             type Err = $crate::model::value::text::Invalid;
             fn from_str(text: &str) -> std::result::Result<Self, Self::Err> {
-                let check: fn(&str) -> std::result::Result<String, Self::Err> = $check;
-                check(text).map(Self)
+                let check: fn(&str) -> std::result::Result<_, Self::Err> = $check;
+                check(text).map(|text| Self(text.into()))
             }
         }
 
-        impl TryFrom<String> for $name {
+        impl TryFrom<compact_str::CompactString> for $name {
             type Error = $crate::model::value::text::Invalid;
-            fn try_from(text: String) -> std::result::Result<Self, Self::Error> {
+            fn try_from(text: compact_str::CompactString) -> std::result::Result<Self, Self::Error> {
                 $deserialize(&text)
             }
         }
@@ -54,7 +55,7 @@ macro_rules! checked_text {
         impl $crate::model::value::text::Literal for $name {
             fn literal(text: &'static str) -> Self {
                 debug_assert!(text.parse::<Self>().is_ok_and(|parsed| parsed.0 == text));
-                Self(text.to_owned())
+                Self(compact_str::CompactString::const_new(text))
             }
         }
 
@@ -79,7 +80,10 @@ pub fn is_xml_space(c: char) -> bool {
 }
 
 /// XML Schema's white space rule for `token`.
-pub fn collapse(text: &str) -> String {
+pub fn collapse(text: &str) -> Cow<'_, str> {
+    if all_bytes(text, |byte| byte > b' ') {
+        return text.into();
+    }
     let mut collapsed = String::with_capacity(text.len());
     for word in text.split(is_xml_space).filter(|word| !word.is_empty()) {
         if !collapsed.is_empty() {
@@ -87,7 +91,7 @@ pub fn collapse(text: &str) -> String {
         }
         collapsed.push_str(word);
     }
-    collapsed
+    collapsed.into()
 }
 
 fn printable(text: &str) -> Result<&str, Invalid> {
@@ -100,21 +104,21 @@ fn printable(text: &str) -> Result<&str, Invalid> {
     }
 }
 
-fn sized(text: String, min: usize, max: usize) -> Result<String, Invalid> {
+fn sized(text: &str, min: usize, max: usize) -> Result<CompactString, Invalid> {
     match text.chars().count() {
-        length if (min..=max).contains(&length) => Ok(text),
+        length if (min..=max).contains(&length) => Ok(text.into()),
         length => Err(Invalid(format!("must be {min} to {max} characters long, not {length}"))),
     }
 }
 
 /// A schema `token`: runs of spaces count as one.
-pub fn token(text: &str, min: usize, max: usize) -> Result<String, Invalid> {
-    sized(collapse(printable(text)?), min, max)
+pub fn token(text: &str, min: usize, max: usize) -> Result<CompactString, Invalid> {
+    sized(&collapse(printable(text)?), min, max)
 }
 
 /// A schema `normalizedString`, trimmed because padding trips real clients.
-pub(in crate::model) fn line(text: &str, min: usize, max: usize) -> Result<String, Invalid> {
-    sized(printable(text)?.trim_matches(' ').to_owned(), min, max)
+pub(in crate::model) fn line(text: &str, min: usize, max: usize) -> Result<CompactString, Invalid> {
+    sized(printable(text)?.trim_matches(' '), min, max)
 }
 
 fn language(text: &str) -> Result<String, Invalid> {
@@ -145,7 +149,7 @@ checked_text!(
     TransactionId,
     |text| match text.chars().find(|&c| !is_xml_char(c)) {
         Some(_) => Err(Invalid::new("must not contain a control character")),
-        None => sized(collapse(text), 3, 64),
+        None => sized(&collapse(text), 3, 64),
     }
 );
 checked_text!(
@@ -192,7 +196,7 @@ pub fn is_xml_char(c: char) -> bool {
 impl TransactionId {
     /// A new `svTRID`. A UUID needs no coordination to be unique across restarts and nodes.
     pub fn generate() -> Self {
-        Self(uuid::Uuid::now_v7().to_string())
+        Self(uuid::Uuid::now_v7().hyphenated().encode_lower(&mut uuid::Uuid::encode_buffer())[..].into())
     }
 }
 
@@ -210,7 +214,7 @@ impl From<&ChangeRequestId> for CaseId {
 
 impl CaseId {
     pub fn numbered(prefix: &'static str, number: i64) -> Self {
-        Self(format!("{prefix}{number}"))
+        Self(format!("{prefix}{number}").into())
     }
 }
 
@@ -225,7 +229,7 @@ impl ContactId {
     /// The same for each of a registrar's domains, and different for each registrar.
     pub fn placeholder_of(sponsor: &ClientId) -> Self {
         let digest = ring::digest::digest(&ring::digest::SHA256, sponsor.as_bytes());
-        Self(format!("default-{}", hex::encode(&digest.as_ref()[..4])))
+        Self(format!("default-{}", hex::encode(&digest.as_ref()[..4])).into())
     }
 }
 

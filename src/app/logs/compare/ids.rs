@@ -40,7 +40,7 @@ impl Ids {
     fn replace(&self, element: &mut Element) {
         let ids = if names_a_registrar(element) { &self.registrars } else { &self.assigned };
         if let Some(ours) = ids.get(element.text.trim()) {
-            element.text.clone_from(ours);
+            element.text = ours.into();
         }
         let holds_ids = |child: &&mut Element| !matches!(&*child.name, "postalInfo" | "login" | "trID");
         element.children.iter_mut().filter(holds_ids).for_each(|child| self.replace(child));

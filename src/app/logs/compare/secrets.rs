@@ -37,7 +37,7 @@ pub fn auth_info(command: &Element) -> Option<String> {
 
 pub fn set_auth_info(element: &mut Element, secret: &str) {
     if is_auth_info(element) {
-        (element.text, element.children) = (String::new(), vec![element.ns.leaf("pw", secret)]);
+        (element.text, element.children) = ("".into(), vec![element.ns.leaf("pw", secret)]);
     }
     element.children.iter_mut().for_each(|child| set_auth_info(child, secret));
 }

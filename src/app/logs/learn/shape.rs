@@ -46,7 +46,7 @@ impl Shape {
             self.is_nillable |= name.ends_with(":nil");
             if let Some(part) = self.part(format!("@{name}")).filter(|_| !name.contains(':')) {
                 part.seen += 1;
-                part.note(value.clone());
+                part.note(value.to_string());
             }
         }
         self.parts.retain(|name, _| !name.contains(':'));

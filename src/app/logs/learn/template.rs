@@ -1,5 +1,7 @@
 //! From an element of the log to a template that gives its like, with nothing private in it.
 
+use compact_str::CompactString;
+
 use super::{
     privacy::{Private, is_personal},
     services::Prefixes,
@@ -77,7 +79,7 @@ impl Templater<'_> {
             .prefix()
             .or_else(|| self.prefixes.get(without_version(element.ns.uri())).map(|it| &**it));
         let name = prefix.map_or(element.name.to_string(), |prefix| format!("{prefix}:{}", element.name));
-        let attribute = |(name, value): &(_, String)| {
+        let attribute = |(name, value): &(_, CompactString)| {
             format!(" {name}=\"{}\"", quick_xml::escape::escape(self.text(value)))
         };
         let attributes: String =

@@ -10,6 +10,7 @@ mod relay;
 mod response;
 mod server;
 mod session;
+pub mod state;
 pub mod steps;
 mod xml;
 

@@ -10,6 +10,7 @@ mod manual;
 mod nodes;
 mod packaging;
 mod serial_order;
+mod sqlite;
 mod startup;
 mod warnings;
 
@@ -25,6 +26,7 @@ pub fn tests() -> Vec<crate::harness::Test> {
         manual::of_each_page(),
         nodes::tests(),
         packaging::tests(),
+        sqlite::tests(),
         startup::tests(),
         warnings::tests(),
         serial_order::tests(),

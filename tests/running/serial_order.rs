@@ -4,7 +4,7 @@ use std::{collections::BTreeSet, sync::Barrier, time::Instant};
 
 use rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
 
-use crate::harness::{steps::*, *};
+use crate::harness::{state::*, steps::*, *};
 
 tests! {
     once:
@@ -65,19 +65,6 @@ fn codes_of_races(rounds: u64, draw: fn(&mut Xoshiro256PlusPlus, &Value) -> Step
     codes
 }
 
-fn first_difference(one: &Value, other: &Value) -> Option<String> {
-    let within = match (one, other) {
-        _ if one == other => return None,
-        (Value::Object(one), _) => one
-            .iter()
-            .find_map(|(name, value)| Some(format!("/{name}{}", first_difference(value, &other[name])?))),
-        (Value::Array(one), _) => (one.iter().enumerate())
-            .find_map(|(at, value)| Some(format!("/{at}{}", first_difference(value, &other[at])?))),
-        _ => None,
-    };
-    within.or_else(|| Some(format!(" is {one}, against {other}")))
-}
-
 /// Starts the steps at once, and gives each with its code, in the order that they ended.
 fn race(racers: &mut [(&Server, [Session; 2])], steps: [Step; RACERS]) -> Vec<(Step, u16)> {
     let start = &Barrier::new(RACERS);
@@ -101,36 +88,4 @@ fn orders(count: usize) -> Vec<Vec<usize>> {
     let with_last =
         |at| orders(last).into_iter().map(move |order| [&order[..at], &[last], &order[at..]].concat());
     (0..count).rev().flat_map(with_last).collect()
-}
-
-fn state(server: &Server) -> Value {
-    let mut export = server.get("/export");
-    export["history"] = json!([]);
-    export
-}
-
-/// Without what a server draws: numbers, ROIDs, svTRIDs and the authInfo after a transfer.
-fn comparable(value: &Value) -> Value {
-    const DRAWN: [&str; 7] = ["id", "number", "roid", "sv_trid", "auth_info", "last_object", "last_message"];
-    match value {
-        Value::Object(fields) => {
-            let field = |(name, value): (&String, &Value)| {
-                let mut value = comparable(value);
-                // Applications and their funds are listed by their numbers.
-                if let ("entities", Value::Array(entities)) = (name.as_str(), &mut value) {
-                    entities.sort_by_cached_key(Value::to_string);
-                }
-                if let ("ClientX" | "ClientY", Value::Object(queue)) = (name.as_str(), &value) {
-                    value = queue.values().cloned().collect();
-                }
-                (name.clone(), value)
-            };
-            Value::Object(
-                fields.iter().filter(|(name, _)| !DRAWN.contains(&name.as_str())).map(field).collect(),
-            )
-        }
-        Value::Array(list) => list.iter().map(comparable).collect(),
-        Value::String(text) if text.contains("app-") => text.replace(char::is_numeric, "").into(),
-        other => other.clone(),
-    }
 }

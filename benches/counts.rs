@@ -35,11 +35,11 @@ type Counts = [usize; 3];
 type Case = (&'static str, fn(usize) -> String, Counts);
 
 const CASES: [Case; 5] = [
-    ("hello", |_| "<hello/>".into(), [57, 15_000, 0]),
-    ("create", create, [295, 60_000, 12]),
-    ("check", |_| command("check", "domain", "<name>d0.example</name>"), [92, 15_000, 1]),
-    ("info", |_| command("info", "domain", "<name>d0.example</name>"), [134, 23_000, 1]),
-    ("update", update, [240, 56_000, 6]),
+    ("hello", |_| "<hello/>".into(), [50, 15_000, 0]),
+    ("create", create, [140, 44_000, 6]),
+    ("check", |_| command("check", "domain", "<name>d0.example</name>"), [71, 15_000, 1]),
+    ("info", |_| command("info", "domain", "<name>d0.example</name>"), [76, 22_000, 0]),
+    ("update", update, [131, 44_000, 3]),
 ];
 
 fn command(verb: &str, kind: &str, content: &str) -> String {

@@ -76,6 +76,7 @@ async fn handle(api: Arc<Api>, route: Arc<Route>, request: Request) -> Response 
         Ok(call) => {
             let (backend, route) = (api.backend.clone(), route.clone());
             let _while_asked = call.abandoned.clone().drop_guard();
+            // The work is finished even if the client goes away.
             let work = AssertUnwindSafe(async move { backend.answer(&route, call).await }).catch_unwind();
             match Unstoppable::new(api.tasks.track_future(work)).await {
                 Ok(response) => return response,

@@ -77,7 +77,7 @@ impl Conn {
         self.end(false).await
     }
 
-    /// Waits until no other writer runs, and then reads the counters with this query.
+    /// Waits until no other writer runs, and then gives the counters. The query reads them from their table.
     pub(super) async fn begin_exclusive(&mut self, counters: &str) -> Result<Vec<Row>> {
         on_either!(self, |session, link| session.begin_exclusive(link, counters), {
             link.begin_writing().and_then(|()| match &link.counters {
@@ -166,7 +166,7 @@ impl Conn {
         self.read(read).await?.first().map(|row| row.document(0)).transpose()
     }
 
-    /// Postgres has none, since other servers may write to it.
+    /// Postgres has none. To learn that no other server has written would take as long as to read the object.
     pub(super) fn object_cache(&mut self) -> Option<&mut ObjectCache> {
         if let Driver::Sqlite(link) = &mut *self.link { Some(&mut link.objects) } else { None }
     }

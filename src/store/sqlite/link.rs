@@ -21,6 +21,8 @@ use crate::{
 const TURN: Duration = Duration::from_micros(500);
 /// To commit or undo more rows than this takes longer than a turn.
 const MANY_ROWS: u64 = 2000;
+/// So does running this many writes again.
+const MANY_WRITES: usize = 100;
 
 pub(in crate::store) struct SqliteLink {
     connection: Connection,
@@ -30,7 +32,7 @@ pub(in crate::store) struct SqliteLink {
     since: Instant,
     transaction: Option<Transaction>,
     pub objects: ObjectCache,
-    /// SQLite's count of the other connections' commits, when it was last asked.
+    /// As SQLite last gave it. It differs once another connection has committed.
     data_version: Option<i64>,
     /// Only a store in memory has one.
     redo_log: Option<RedoLog>,
@@ -41,7 +43,7 @@ pub(in crate::store) struct SqliteLink {
 struct Transaction {
     /// How many rows the connection had changed when it began.
     changed_before: u64,
-    /// It sees no later commit of another connection, so it need ask for earlier ones only once.
+    /// The data version cannot change during a transaction, so it is asked for only once.
     has_asked_for_version: bool,
 }
 
@@ -112,6 +114,10 @@ impl SqliteLink {
         // The benchmark `counts` listens for this.
         tracing::trace!(name: "statement", sql);
         let mut statement = self.connection.prepare_cached(sql)?;
+        debug_assert!(
+            statement.readonly() || self.transaction.is_some() || !self.is_in_memory(),
+            "the redo log would miss {sql}"
+        );
         for index in 1..=statement.parameter_count() {
             // SQLite numbers `$2` and `$1` in the order in which it meets them.
             let number =
@@ -168,7 +174,7 @@ impl SqliteLink {
     }
 
     pub fn savepoint(&mut self) -> Result<()> {
-        self.redo_log.iter_mut().for_each(RedoLog::note_savepoint);
+        self.redo_log.iter_mut().for_each(RedoLog::note_gap);
         self.run("SAVEPOINT step", &[]).map(drop)
     }
 
@@ -206,24 +212,35 @@ impl SqliteLink {
         let changed = self.changed();
         // Some failures, such as a full disk, have ended the transaction already.
         let is_open = !self.connection.is_autocommit();
-        let stays_open = changed == 0 && self.redo_log.as_ref().is_some_and(|log| log.accounts_for(0));
+        let can_stay_open = changed == 0 && self.redo_log.as_ref().is_some_and(|log| log.accounts_for(0));
         if changed > 0 {
             self.objects.clear();
         }
-        if is_open && !stays_open {
-            self.control("ROLLBACK")?;
+        if !(is_open && can_stay_open) {
+            if is_open {
+                self.control("ROLLBACK")?;
+            }
+            self.redo()?;
         }
         self.transaction = None;
-        if is_open && stays_open { Ok(()) } else { self.redo() }
+        Ok(())
     }
 
+    /// If it fails, the log is kept for the next rollback.
     fn redo(&mut self) -> Result<()> {
-        let writes = self.redo_log.as_mut().map(RedoLog::take).unwrap_or_default();
-        if writes.is_empty() {
-            return Ok(());
+        self.redo_log.iter_mut().for_each(RedoLog::note_gap);
+        let writes = self.redo_log.as_ref().map_or(&[][..], RedoLog::committed);
+        let redo = || {
+            self.run("BEGIN", &[])?;
+            writes.iter().try_for_each(|write| self.run(write.sql, &write.args).map(drop))?;
+            self.run("COMMIT", &[]).map(drop)
+        };
+        match writes.len() {
+            0 => {}
+            1..MANY_WRITES => redo()?,
+            _ => aside(redo)?,
         }
-        self.run("BEGIN", &[])?;
-        writes.iter().try_for_each(|write| self.run(write.sql, &write.args).map(drop))?;
-        self.run("COMMIT", &[]).map(drop)
+        self.redo_log.iter_mut().for_each(|log| *log = RedoLog::default());
+        Ok(())
     }
 }

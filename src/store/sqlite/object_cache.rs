@@ -47,7 +47,8 @@ impl ObjectCache {
         self.objects[T::KIND as usize].insert(name.into(), cached);
     }
 
-    /// An object is made, changed or removed. A host may have had another name, under another domain.
+    /// An object is made, changed or removed. A host may have had another name, under another domain,
+    /// and neither is known here, so everything is forgotten.
     pub fn note_write(&mut self, key: &Key) {
         if key.kind() == Kind::Host || self.superordinates.contains(key.name()) {
             return self.clear();

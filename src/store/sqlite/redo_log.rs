@@ -2,12 +2,13 @@
 //!
 //! SQLite copies each page before a transaction first changes it, which costs a small transaction a third
 //! of its time. A store in memory has one connection and no disk, so nothing waits for its `COMMIT`. It is
-//! put off, and the writes are listed here. A rollback then undoes them too, and runs them again.
+//! put off, and the writes are listed here. A rollback undoes all of them, so it then runs the committed
+//! ones again.
 
 use crate::store::statement::Write;
 
-/// This many take a few milliseconds to run again. With fewer, a large store would feel its commits, since
-/// one can walk through all pages.
+/// This many take a few milliseconds to run again. With fewer, a large store would be slowed by SQLite's
+/// commits, each of which can walk through all of its pages.
 const MAX_WRITES: usize = 1024;
 const MAX_BYTES: usize = 256 << 10;
 
@@ -17,7 +18,7 @@ pub(super) struct RedoLog {
     /// How many of them are from transactions that have been committed.
     committed: usize,
     bytes: usize,
-    /// How many rows the others have changed.
+    /// How many rows the open transaction's writes have changed.
     rows: u64,
     /// The open transaction has done something that is not listed.
     has_gap: bool,
@@ -33,7 +34,8 @@ impl RedoLog {
         }
     }
 
-    pub fn note_savepoint(&mut self) {
+    /// For a savepoint or a rollback.
+    pub fn note_gap(&mut self) {
         self.has_gap = true;
     }
 
@@ -46,10 +48,7 @@ impl RedoLog {
         (self.committed, self.rows) = (self.writes.len(), 0);
     }
 
-    /// Empties it, for when SQLite's own transaction ends. Gives the committed writes.
-    pub fn take(&mut self) -> Vec<Write> {
-        let Self { mut writes, committed, .. } = std::mem::take(self);
-        writes.truncate(committed);
-        writes
+    pub fn committed(&self) -> &[Write] {
+        &self.writes[..self.committed]
     }
 }

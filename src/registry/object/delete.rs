@@ -1,6 +1,6 @@
 //! Delete and purge, for every kind of object (RFC 5731 §3.2.2, RFC 3915 §3.2).
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 
 use crate::{
     model::{
@@ -161,16 +161,18 @@ impl Flow<'_> {
 
     /// One update for each domain, other than `except`, that uses any of `going`.
     async fn detach_everywhere(&mut self, going: &[Key], except: &Key) -> Result<()> {
-        let mut users = BTreeSet::new();
+        let mut users = BTreeMap::<Key, Vec<&Key>>::new();
         for key in going {
-            users.extend(self.tx.users(key).await?.into_iter().map(Key::Domain));
+            for user in self.tx.users(key).await? {
+                users.entry(Key::Domain(user)).or_default().push(key);
+            }
             self.on_link_change(key, |domain| domain.detach(key)).await?;
         }
         users.remove(except);
-        for user in users {
+        for (user, used) in users {
             let before: Domain = load(self.tx, &user).await?;
             let mut domain = before.clone();
-            going.iter().for_each(|key| domain.data.detach(key));
+            used.into_iter().for_each(|key| domain.data.detach(key));
             self.alter(&before, domain, Alteration::Update).await?;
         }
         Ok(())

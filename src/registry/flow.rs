@@ -74,6 +74,12 @@ pub async fn load<T: Data>(conn: &mut Conn, key: &Key) -> Result<Object<T>> {
     Ok(conn.object(key.name()).await?.ok_or_else(|| key.missing())?)
 }
 
+/// Refuses an object that is missing, or that may be put to no new use.
+pub fn usable<T: Data>(found: Option<Object<T>>, key: &Key) -> Result<Object<T>, Refusal> {
+    let object = found.ok_or_else(|| key.missing())?;
+    object.require_live("new uses").map(|()| object)
+}
+
 impl<'t> Flow<'t> {
     pub fn new(tx: &'t mut Tx, configured: &'t Policy, policy: Arc<Policy>, actor: Actor, now: Time) -> Self {
         Self {
@@ -158,10 +164,7 @@ impl<'t> Flow<'t> {
 
     /// Loads an object that a command refers to in `field`, and that is to be put to use.
     pub async fn load_usable<T: Data>(&mut self, key: &Key, field: &'static str) -> Result<Object<T>> {
-        let object: Object<T> =
-            self.tx.shared_object(key.name()).await?.ok_or_else(|| key.missing().field(field))?;
-        object.require_live("new uses").map_err(|refusal| refusal.field(field))?;
-        Ok(object)
+        Ok(usable(self.tx.shared_object(key.name()).await?, key).map_err(|refusal| refusal.field(field))?)
     }
 
     /// Statuses stop a registrar, but not an operator or the clock.

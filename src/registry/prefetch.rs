@@ -48,7 +48,7 @@ fn add_command(prefetch: &mut Prefetch, command: &Command, actor: &Actor, policy
     if let Key::Host(name) = &key
         && let Ok(Some(parent)) = policy.superordinate(name)
     {
-        prefetch.rely_on(&Key::Domain(parent));
+        prefetch.superordinate(&parent);
     }
     let Key::Domain(name) = &key else { return };
     let zone = policy.for_domain(name);

@@ -5,7 +5,6 @@ use crate::{
         command::{HostItems, HostValues, NewHost, Origin, Update},
         description::fields::FieldUpdate,
         object::{
-            domain::DomainData,
             host::{ADDRESSES, HostData, MAX_ADDRESSES, check_glue},
             kinds::{Domain, Host},
         },
@@ -15,7 +14,7 @@ use crate::{
     },
     registry::{
         error::Result,
-        flow::{Flow, load},
+        flow::{Flow, load, usable},
     },
 };
 
@@ -109,7 +108,8 @@ impl Flow<'_> {
     /// A subordinate host belongs to its domain's sponsor. Says whether that domain is in transfer.
     pub async fn check_superordinate(&mut self, host: &HostData, sponsor: &ClientId) -> Result<bool> {
         let Some(name) = &host.superordinate else { return Ok(false) };
-        let domain = self.load_usable::<DomainData>(&Key::Domain(name.clone()), "name").await?;
+        let domain = usable(self.tx.superordinate(name).await?, &Key::Domain(name.clone()))
+            .map_err(|refusal| refusal.field("name"))?;
         if domain.sponsor != *sponsor {
             let reason = format!("{} is under {name}, which another registrar sponsors", host.name);
             return Err(Code::Authorization.because(reason).field("name").into());

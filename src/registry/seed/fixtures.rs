@@ -13,7 +13,6 @@ use crate::{
         draft::FixtureFile,
         object::{
             contact::ContactData,
-            domain::DomainData,
             host::{HostData, check_glue},
         },
         value::{
@@ -207,7 +206,7 @@ impl Flow<'_> {
             let superordinate = self.policy.superordinate(name).map_err(|refusal| refusal.field("ns"))?;
             let owner = match &superordinate {
                 Some(parent) if coming.contains_key(parent) => coming.get(parent).cloned(),
-                Some(parent) => self.tx.object::<DomainData>(parent).await?.map(|domain| domain.sponsor),
+                Some(parent) => self.tx.superordinate(parent).await?.map(|domain| domain.sponsor),
                 None => None,
             };
             let addresses = superordinate.iter().map(|_| PLACEHOLDER_ADDRESS.into()).collect();

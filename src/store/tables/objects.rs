@@ -6,7 +6,10 @@
 use crate::{
     model::{
         entity::Entity,
-        object::record::{Data, Object, Related},
+        object::{
+            kinds::Domain,
+            record::{Data, Object, Related},
+        },
         value::{
             key::{Key, Kind},
             name::DomainName,
@@ -85,6 +88,16 @@ fn by_name<'a>(kind: Kind, name: &str, lock: LockRequest<'a>) -> Read<'a> {
     Read { sql, args: vec![text(kind.into()), text(name)], rows, lock }
 }
 
+fn without_hosts(domain: &str) -> Read<'_> {
+    let sql = "SELECT data FROM objects WHERE kind = 'domain' AND name = $1";
+    Read {
+        sql,
+        args: vec![text(domain)],
+        rows: vec![Table::Objects.any()],
+        lock: share(Kind::Domain, domain),
+    }
+}
+
 fn vacancy(key: &Key) -> Read<'_> {
     let sql = "SELECT NULL FROM objects WHERE kind = $1 AND name = $2
         UNION ALL SELECT name FROM objects WHERE $1 = 'domain' AND parent = $2";
@@ -113,6 +126,10 @@ impl Prefetch {
 
     pub fn rely_on(&mut self, key: &Key) {
         self.read(by_name(key.kind(), key.name(), share(key.kind(), key.name())));
+    }
+
+    pub fn superordinate(&mut self, name: &DomainName) {
+        self.read(without_hosts(name));
     }
 
     pub fn create(&mut self, key: &Key) {
@@ -151,6 +168,12 @@ impl Conn {
     /// As `object`, but other writers may rely on it too, and link to it.
     pub async fn shared_object<T: Data>(&mut self, name: &str) -> Result<Option<Object<T>>> {
         self.named(name, share(T::KIND, name)).await
+    }
+
+    /// As `shared_object`, for the domain that a host is to lie under. Its other hosts, of which there can be
+    /// thousands, are left out.
+    pub async fn superordinate(&mut self, name: &DomainName) -> Result<Option<Domain>> {
+        self.document(without_hosts(name)).await
     }
 
     pub async fn object_by_id<T: Data>(&mut self, id: i64) -> Result<Option<Object<T>>> {

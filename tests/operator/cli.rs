@@ -162,7 +162,9 @@ fn the_benchmark_measures_each_workload() {
 
 fn the_benchmark_measures_growth() {
     let out = Ran::from(program().args("bench --time 20ms --growth 20".split(' '))).ok();
-    for measure in ["A check with 200 waits open: ", "200 domains in the reset", "20 zones added"] {
+    for measure in
+        ["A check with 200 waits open: ", "200 domains in the reset", "200 hosts added", "20 zones added"]
+    {
         assert_has(&out, measure);
     }
 }

@@ -1,4 +1,4 @@
-//! Work that must not grow faster than its job: open waits, many zones, and the reset of a large registrar.
+//! Work that must not grow faster than its job: open waits, many zones or hosts, and a large reset.
 
 use std::time::{Duration, Instant};
 
@@ -14,7 +14,7 @@ use super::{
 const WAITS: usize = 200;
 const PATIENCE: Duration = Duration::from_secs(60);
 
-/// Compares `size` zones and domains with a tenth as many.
+/// Compares each job with one of a tenth of its size.
 pub fn run(database: Option<&str>, size: u32, time: Duration) -> Result<()> {
     let target = Target::start(database, None)?;
     check_beside_waits(&target, time)?;
@@ -22,6 +22,11 @@ pub fn run(database: Option<&str>, size: u32, time: Duration) -> Result<()> {
         let mut worker = Worker::new(&target, "bench-reset")?;
         load_domains(&target, &mut worker, count)?;
         timed(|| Ok(target.api().post_unread("/reset", &json!({"registrar": worker.registrar}))?))
+    })?;
+    tenfold(&target, "hosts added under one domain", size * 10, |count| {
+        let mut worker = Worker::new(&target, "bench-hosts")?;
+        worker.step(Workload::Create)?;
+        timed(|| (0..count).try_for_each(|number| worker.create_subordinate_host(number)))
     })?;
     tenfold(&target, "zones added one by one", size, |count| {
         let api = target.api();

@@ -127,6 +127,12 @@ impl Worker {
         NAME_SERVERS.iter().try_for_each(|name| self.command("host", "create", name, ""))
     }
 
+    /// Under its first domain.
+    pub fn create_subordinate_host(&mut self, number: u32) -> Result<()> {
+        let name = format!("ns{number}.{}", self.name(0));
+        self.command("host", "create", &name, "<host:addr>192.0.2.1</host:addr>")
+    }
+
     fn domain(&mut self, verb: &str, name: &str, rest: &str) -> Result<()> {
         self.command("domain", verb, name, rest)
     }

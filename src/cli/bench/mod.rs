@@ -48,7 +48,7 @@ pub struct Args {
     /// Instead, measure private registries: making them, 200 at once, and a bulk job beside one
     #[arg(long, conflicts_with_all = ["sessions", "scale", "distance", "preset"])]
     registries: bool,
-    /// Instead, time a check beside 200 waits, adding this many zones, and resetting ten times as many domains
+    /// Instead, time a check beside 200 waits, adding this many zones, and work on ten times as many hosts and domains
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(10..=10_000))]
     #[arg(conflicts_with_all = ["sessions", "scale", "distance", "preset", "registries"])]
     growth: Option<u32>,

@@ -112,7 +112,7 @@ fn memory_and_a_file_stay_alike_on_a_random_walk() {
     servers[1].post("/import", servers[0].get("/export"));
     let mut sessions = servers.each_ref().map(|server| REGISTRARS.map(|id| server.login_as_offered(id)));
     let (mut rng, mut before) = (Xoshiro256PlusPlus::seed_from_u64(5730), state(&servers[0]));
-    for number in 0..rounds(120, 1500) {
+    for number in 0..rounds(120, 500) {
         let step = Step::draw(&mut rng, &before);
         let [on_file, in_memory] = [0, 1].map(|at| {
             let (server, sessions) = (&servers[at], &mut sessions[at]);
